@@ -1,0 +1,19 @@
+"""Sizes past which input is refused at once. docs/inputs.md lists them."""
+
+from higai_layers.errors import InputError
+
+TABLE_BYTES = 2 * 1024**3
+XML_BYTES = 512 * 1024**2
+ARCHIVE_BYTES = 20 * 1024**3
+ARCHIVE_MEMBERS = 10_000
+# Padded dBASE files pack about 100-fold; deflate tops out near 1,030.
+ARCHIVE_RATIO = 500
+ARCHIVE_RATIO_FROM_BYTES = 100 * 1024**2
+RASTER_CELLS = 10**11
+RASTER_BLOCK_CELLS = 250_000_000
+PIECES_PER_BATCH = 100_000_000
+
+
+def refuse_over(size: float, limit: float, where: str, what: str, remedy: str) -> None:
+    if size > limit:
+        raise InputError(f"{where}: {size:,.0f} {what} is over the limit of {limit:,.0f}. {remedy}")

@@ -1,0 +1,50 @@
+"""The record of everything skipped, repaired, assumed or capped."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+
+MOST_EXAMPLES = 5
+
+
+@dataclass(frozen=True)
+class Notice:
+    subject: str
+    kind: str
+    message: str
+    warning: bool = False
+    count: int | None = None
+    examples: tuple[str, ...] = ()
+
+
+class Notices:
+    """Notices in order of arrival. Repeats add up, so batches leave one line between them."""
+
+    def __init__(self) -> None:
+        self._by_key: dict[tuple[str, str, str], Notice] = {}
+
+    def add(
+        self,
+        subject: str,
+        kind: str,
+        message: str,
+        *,
+        warning: bool = False,
+        count: int | None = None,
+        examples: Iterable[object] = (),
+    ) -> None:
+        if count != 0:
+            shown = tuple(str(example) for example in islice(examples, MOST_EXAMPLES))
+            self.extend([Notice(subject, kind, message, warning, count, shown)])
+
+    def extend(self, notices: Iterable[Notice]) -> None:
+        for notice in notices:
+            key = (notice.subject, notice.kind, notice.message)
+            earlier = self._by_key.get(key)
+            if earlier and earlier.count and notice.count:
+                examples = (earlier.examples + notice.examples)[:MOST_EXAMPLES]
+                notice = replace(notice, count=earlier.count + notice.count, examples=examples)
+            self._by_key[key] = notice
+
+    def __iter__(self) -> Iterator[Notice]:
+        return iter(self._by_key.values())

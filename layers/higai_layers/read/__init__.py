@@ -1,0 +1,1 @@
+"""Readers. Each checks what it can, and says what it assumed."""

@@ -1,0 +1,45 @@
+"""Where a layer comes from, and what a run lends to the readers."""
+
+import tempfile
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from higai_layers.crs import Extent
+from higai_layers.notices import Notices
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, or `data` in memory, with the user's overrides."""
+
+    label: str
+    path: Path | None = None
+    data: Any = None
+    layer: str | None = None
+    crs: Any = None
+    encoding: str | None = None
+    # For tables: the coordinate columns, or the one of WKT; and how angles are written.
+    coordinates: tuple[str, ...] = ()
+    angles: str | None = None
+
+
+@dataclass
+class Reading:
+    """Shared by the readers of one run. `extent` is the study area, which settles doubts about coordinates."""
+
+    notices: Notices = field(default_factory=Notices)
+    extent: Extent | None = None
+    files: list[Path] = field(default_factory=list)
+    _scratch: list[tempfile.TemporaryDirectory[str]] = field(default_factory=list)
+
+    def scratch_folder(self) -> Path:
+        self._scratch.append(tempfile.TemporaryDirectory(prefix="higai-", ignore_cleanup_errors=True))
+        return Path(self._scratch[-1].name)
+
+    def __enter__(self) -> "Reading":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        for folder in self._scratch:
+            folder.cleanup()

@@ -1,0 +1,103 @@
+"""GeoPackage layers from Arrow batches, and plain SQL for reading them back."""
+
+import sqlite3
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import pyarrow as pa
+import pyogrio
+import pyogrio.errors
+from pyproj import CRS
+
+from higai_layers import wkb
+from higai_layers.read.numbers import whole
+
+GEOMETRY = "geom"
+_KEY = "fid"
+# Older GDAL warns about later versions.
+_VERSION = "1.2"
+
+
+def quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def free_names(names: Sequence[str], reserved: Iterable[str]) -> list[str]:
+    """The user's column names, with `_source` added to any that SQL could not tell from another."""
+    taken = {name.lower() for name in (*reserved, _KEY, GEOMETRY, "geometry")}
+    wanted = {name.lower() for name in names}
+    result = []
+    for name in names:
+        candidate = name
+        while not candidate or candidate.lower() in taken or (candidate != name and candidate.lower() in wanted):
+            candidate += "_source"
+        taken.add(candidate.lower())
+        result.append(candidate)
+    return result
+
+
+def storable(column: pa.Array | pa.ChunkedArray) -> pa.Array:
+    """The column in a type that a GeoPackage holds without loss."""
+    column = whole(column)
+    column = column.storage if isinstance(column, pa.ExtensionArray) else column
+    kind = column.type
+    if pa.types.is_nested(kind) or pa.types.is_duration(kind):
+        return whole(pa.array(column.to_pandas().map(str, na_action="ignore"), pa.string(), from_pandas=True))
+    if pa.types.is_null(kind) or pa.types.is_time(kind) or pa.types.is_decimal(kind) or pa.types.is_string_view(kind):
+        return column.cast(pa.string())
+    return column
+
+
+def write_layer(
+    path: Path,
+    name: str,
+    batches: Iterable[pa.RecordBatch],
+    schema: pa.Schema,
+    geometry_types: set[int] | None = None,
+    crs: CRS | None = None,
+) -> None:
+    """Add a layer. With `geometry_types` (the WKB types present), the column GEOMETRY is its geometry."""
+    spatial = {}
+    if geometry_types is not None:
+        layer_type = wkb.layer_type(geometry_types)
+        spatial = {"geometry_name": GEOMETRY, "geometry_type": layer_type, "crs": _crs_text(crs)}
+        if layer_type.startswith("Multi"):
+            at = schema.get_field_index(GEOMETRY)
+            batches = (batch.set_column(at, schema.field(at), wkb.promote(batch.column(at))) for batch in batches)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            pyogrio.write_arrow(
+                pa.RecordBatchReader.from_batches(schema, batches),
+                path,
+                layer=name,
+                driver="GPKG",
+                dataset_options={"VERSION": _VERSION},
+                layer_options={"GEOMETRY_NAME": GEOMETRY, "FID": _KEY},
+                **spatial,
+            )
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        raise OSError(f"layer {name!r} of {path.name}: {error}") from None
+
+
+def write_table(path: Path, name: str, table: pa.Table, crs: CRS | None = None) -> None:
+    """Add a layer that fits in memory; a map layer if `crs` is given."""
+    types = set(wkb.type_codes(whole(table[GEOMETRY])).tolist()) if crs else None
+    write_layer(path, name, table.to_batches(), table.schema, types, crs)
+
+
+def _crs_text(crs: CRS | None) -> str | None:
+    code = crs.to_epsg(min_confidence=90) if crs else None
+    return f"EPSG:{code}" if code else crs.to_wkt() if crs else None
+
+
+@contextmanager
+def connect(path: Path, *, write: bool = False) -> Iterator[sqlite3.Connection]:
+    """A connection that commits on success and always closes. Reading leaves no side files."""
+    address = f"{path.resolve().as_uri()}?{'mode=rw' if write else 'immutable=1'}"
+    # SQLite takes a network share as part of the path, not as the host.
+    address = address if address.startswith("file:///") else address.replace("file://", "file:////", 1)
+    with closing(sqlite3.connect(address, uri=True)) as connection, connection:
+        yield connection
