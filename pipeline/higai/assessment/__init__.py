@@ -1,0 +1,1 @@
+"""The assessment file, the run and its results: read, overlay, damage, aggregate, write."""

@@ -1,0 +1,65 @@
+"""What a result file says of itself, so that it can be loaded and reported with nothing else at hand."""
+
+from typing import Any
+
+from higai.assessment.asset import Asset
+from higai.assessment.plan import Plan
+from higai.assessment.scenario import Scenario
+from higai.provenance import Record
+
+
+def describe_contents(plan: Plan, scenario: Scenario, per_feature: bool) -> dict[str, Any]:
+    spec, grid = plan.definition.spec, scenario.grids[0] if scenario.grids else None
+    return {
+        "kind": "assessment",
+        "file": f"{scenario.name}.gpkg",
+        "title": spec.title,
+        "synthetic": spec.synthetic,
+        "scenario": scenario.name,
+        "scenarios": list(plan.scenarios),
+        "zones": list(plan.zones),
+        "features": per_feature,
+        "grid": grid and {"level": grid.level, "affine": grid.affine, "crs": grid.projection.wkt},
+        "hazards": {measure: hazard.description for measure, hazard in scenario.hazards.items()},
+        "assets": {name: _describe_asset(asset) for name, asset in plan.assets.items()},
+    }
+
+
+def _describe_asset(asset: Asset) -> dict[str, Any]:
+    model = asset.model
+    texts = {
+        "title",
+        "title_ja",
+        "source",
+        "verification",
+        "formula",
+        "unit",
+        "unit_ja",
+        "damage_unit",
+        "damage_unit_ja",
+    }
+    labelled = {**model.spec.fields, **{factor.name: factor.spec for factor in model.factors}}
+    return {
+        "model": model.name,
+        "corrected": model.corrected,
+        **model.spec.model_dump(include=texts),
+        "measures": model.measures,
+        "factors": [factor.name for factor in model.factors],
+        "labels": {name: [spec.label or name, spec.label_ja or spec.label or name] for name, spec in labelled.items()},
+        "classes": {field: _class_names(asset, field) for field in model.class_fields},
+    }
+
+
+def _class_names(asset: Asset, field: str) -> dict[str, str]:
+    """Each class of a field, with its Japanese name."""
+    keys = asset.model.spec.fields[field].keys or {}
+    return {label: (keys.get(label) or [label])[0] for label in asset.model.classifiers[field].labels}
+
+
+def method_records(plan: Plan, scenario: Scenario) -> list[Record]:
+    records = [("assessment", plan.definition.label, plan.definition.text)]
+    records += [("hazard", measure, hazard.description) for measure, hazard in scenario.hazards.items()]
+    for name, asset in plan.assets.items():
+        form = "corrected" if asset.model.corrected else "published"
+        records += [("model", name, f"{asset.model.name} ({form})"), ("coefficients", name, asset.model.text)]
+    return records

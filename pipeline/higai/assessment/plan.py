@@ -1,0 +1,79 @@
+"""Everything a run needs, opened and checked before any feature is assessed."""
+
+from dataclasses import dataclass, field
+
+from higai.assessment.asset import Asset
+from higai.assessment.asset_inputs import load_model, open_asset
+from higai.assessment.definition import Definition
+from higai.assessment.hazard_inputs import HazardReader
+from higai.assessment.scenario import Scenario
+from higai.damage.model import Model
+from higai_layers.errors import Problems
+from higai_layers.notices import Notices
+from higai_layers.read.layer import Layer
+from higai_layers.read.source import Reading
+from higai_layers.read.zones import Zones, read_zones
+from higai_layers.surface import joint_extent
+
+
+@dataclass
+class Plan:
+    """What could be opened; `problems` says why the rest could not."""
+
+    definition: Definition
+    reading: Reading
+    problems: Problems = field(default_factory=Problems)
+    scenarios: dict[str, Scenario] = field(default_factory=dict)
+    zones: dict[str, Zones] = field(default_factory=dict)
+    assets: dict[str, Asset] = field(default_factory=dict)
+    layers: dict[str, Layer] = field(default_factory=dict)
+    # Notices about one scenario; those about all are in `reading`.
+    notices: dict[str, Notices] = field(default_factory=dict)
+
+
+def prepare(definition: Definition, reading: Reading) -> Plan:
+    plan = Plan(definition, reading)
+    spec, folder, label = definition.spec, definition.folder, definition.label
+    if spec.synthetic:
+        reading.notices.add(
+            "assessment",
+            "synthetic",
+            "The inputs are synthetic: the results describe no real place.",
+            warning=True,
+        )
+    hazard_reader = HazardReader(folder, reading)
+    for name, scenario in spec.scenarios.items():
+        with plan.problems.collect():
+            plan.notices[name] = Notices()
+            plan.scenarios[name] = hazard_reader.scenario(name, scenario, label, plan.notices[name])
+    extents = [extent for scenario in plan.scenarios.values() if (extent := scenario.extent)]
+    reading.extent = joint_extent(extents) if extents else None
+    for name, zones in spec.zones.items():
+        with plan.problems.collect():
+            layer = zones.open(folder, f"{label}, zones.{name}", reading, [zones.code])
+            plan.zones[name] = read_zones(layer, zones.code, zones.name, reading.notices)
+            reading.extent = reading.extent or plan.zones[name].extent
+    for name, asset in spec.assets.items():
+        with plan.problems.collect():
+            where = f"{label}, assets.{name}"
+            model = load_model(asset, where)
+            _require_measures(plan, name, model)
+            plan.assets[name], plan.layers[name] = open_asset(name, asset, model, folder, where, reading)
+    return plan
+
+
+def _require_measures(plan: Plan, asset: str, model: Model) -> None:
+    for name, scenario in plan.definition.spec.scenarios.items():
+        for measure in model.measures:
+            if measure not in scenario.entries:
+                convertible = (
+                    'or convert it, as in { from = "intensity" }'
+                    if measure != "intensity"
+                    else 'or convert it, as in { from = "pgv" }'
+                )
+                remedy = "or set pl = 0 if liquefaction is not considered" if measure == "pl" else convertible
+                plan.problems.add(
+                    f"{plan.definition.label}, scenarios.{name}: {asset} ({model.name}) needs {measure}. "
+                    f"Add it, {remedy}."
+                )
+                plan.scenarios.pop(name, None)

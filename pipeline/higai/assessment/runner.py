@@ -1,0 +1,64 @@
+"""A whole run, from an assessment to its results."""
+
+import shutil
+import tempfile
+import weakref
+from concurrent.futures import ThreadPoolExecutor
+from os import PathLike
+from pathlib import Path
+
+import pyarrow as pa
+
+from higai.assessment import tables
+from higai.assessment.compute import Progress, compute
+from higai.assessment.definition import Assessment, Definition
+from higai.assessment.plan import prepare
+from higai.assessment.results import Results, load
+from higai.assessment.writer import write_scenario
+from higai.folder import SUMMARY, new_results
+from higai.provenance import input_records, run_records
+from higai_layers.read.layer import BATCH_SIZE
+from higai_layers.read.source import Reading
+from higai_layers.write.text import csv_bytes
+
+
+def run(assessment: Assessment | str | PathLike[str], out: str | PathLike[str] | None = None) -> Results:
+    """Run an assessment file or an `Assessment`, and write the results to the folder `out`.
+
+    Without `out` they go to a temporary folder that lasts as long as the returned object.
+    """
+    scratch = _Scratch() if out is None else None
+    folder = scratch.path if scratch else Path(out or ".")
+    execute(Definition(assessment), folder)
+    results = load(folder)
+    for scenario in results.values():
+        scenario._scratch = scratch
+    return results
+
+
+class _Scratch:
+    """A temporary folder that is removed when the last result in it is forgotten."""
+
+    def __init__(self) -> None:
+        self.path = Path(tempfile.mkdtemp(prefix="higai-"))
+        weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
+
+
+def execute(
+    definition: Definition, out: Path, batch_size: int = BATCH_SIZE, progress: Progress = lambda *_: None
+) -> None:
+    with Reading() as reading, ThreadPoolExecutor(1) as background:
+        progress("Reading inputs", 0, None)
+        plan = prepare(definition, reading)
+        plan.problems.raise_any()
+        progress("Reading inputs", 1, 1)
+        hashes = background.submit(input_records, reading.files, definition.folder)
+        files = {f"{name}.gpkg": scenario for name, scenario in plan.scenarios.items()}
+        with new_results(out, [*files, SUMMARY], reading.files) as staged:
+            outcome = compute(plan, staged, batch_size, progress)
+            plan.problems.raise_any()
+            records = [*run_records(), *hashes.result()]
+            for file, scenario in files.items():
+                write_scenario(staged / file, plan, scenario, outcome, records, progress)
+            summary = pa.concat_tables(tables.summary_table(plan, name, outcome.totals) for name in plan.scenarios)
+            (staged / SUMMARY).write_bytes(csv_bytes(summary.to_pandas()))

@@ -1,0 +1,118 @@
+"""What an assessment file may hold."""
+
+import re
+from collections.abc import Mapping
+from numbers import Real
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from higai.hazard.intensity import parse_class
+from higai.sources import LayerSpec, MeshLevel, Overrides, PathText, Scalar, as_list
+from higai.toml_file import Schema
+
+_RESERVED = re.compile(
+    r"mesh|summary|breakdown|notices|provenance|layer_styles|qgis_projects|(rtree|sqlite)_.*|gpkg.*", re.I
+)
+_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.I)
+_SAFE_NAME = re.compile(r"(?![ .=+@-])[^\x00-\x1f/\\:*?\"<>|]{1,60}(?<![ .])")
+
+
+class HazardSpec(Overrides):
+    value: int | float | str | None = None
+    path: Annotated[list[PathText], BeforeValidator(as_list)] = Field(default_factory=list)
+    from_: Literal["si", "pga", "pgv", "intensity"] | None = Field(None, alias="from")
+    column: str | None = None
+    band: int | str | None = None
+    code: str | None = None
+    mesh: MeshLevel | None = None
+    unit: str | None = None
+    fill: int | float | str | None = None
+    nodata: float | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _shorthand(cls, entry: Any) -> Any:
+        if isinstance(entry, Mapping):
+            return entry
+        if isinstance(entry, bool):
+            raise ValueError(f"{entry} is not a hazard. Give a number, a path or a table.")
+        is_number_text = isinstance(entry, str) and re.fullmatch(r"[\d.]+", entry)
+        if is_number_text or (isinstance(entry, str) and parse_class(entry) is not None):
+            return {"value": entry}
+        if isinstance(entry, str | Path | list):
+            return {"path": entry}
+        return (
+            {"value": float(entry) if hasattr(entry, "dtype") else entry}
+            if isinstance(entry, Real)
+            else {"data": entry}
+        )
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> "HazardSpec":
+        given = {"from" if key == "from_" else key for key in self.model_fields_set}
+        origins = given & {"value", "path", "data", "from"}
+        if len(origins) != 1 or (origins == {"path"} and not self.path):
+            raise ValueError("give exactly one of `path`, `from` and `value` (or, in code, `data`).")
+        allowed = {"value": {"unit"}, "from": {"fill"}}.get(next(iter(origins)), given)
+        if unused := given - origins - allowed:
+            raise ValueError(f"`{min(unused)}` has no effect beside `{min(origins)}`. Remove it.")
+        return self
+
+
+class ScenarioSpec(Schema):
+    si: HazardSpec | None = None
+    pga: HazardSpec | None = None
+    pgv: HazardSpec | None = None
+    intensity: HazardSpec | None = None
+    pl: HazardSpec | None = None
+
+    @property
+    def entries(self) -> dict[str, HazardSpec]:
+        return {measure: entry for measure, entry in self if entry is not None}
+
+
+class ZonesSpec(LayerSpec):
+    code: str
+    name: str | None = None
+
+
+def _text_keys(mapping: Any) -> Any:
+    return {str(key): value for key, value in mapping.items()} if isinstance(mapping, Mapping) else mapping
+
+
+class AssetSpec(LayerSpec):
+    model: PathText
+    columns: dict[str, str] = Field(default_factory=dict)
+    constants: dict[str, Scalar] = Field(default_factory=dict)
+    values: dict[str, Annotated[dict[str, Scalar], BeforeValidator(_text_keys)]] = Field(default_factory=dict)
+    unknown: Literal["error", "skip"] = "error"
+    corrected: bool = False
+
+
+class AssessmentSpec(Schema):
+    title: str = ""
+    synthetic: bool = False
+    scenarios: dict[str, ScenarioSpec] = Field(min_length=1)
+    zones: dict[str, ZonesSpec] = Field(default_factory=dict)
+    assets: dict[str, AssetSpec] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _usable_names(self) -> "AssessmentSpec":
+        require_names(list(self.scenarios), _DEVICES, "file")
+        require_names([*self.zones, *self.assets], _RESERVED, "layer")
+        return self
+
+
+def require_names(names: list[str], reserved: re.Pattern[str], use: str) -> None:
+    for number, name in enumerate(names):
+        if not _SAFE_NAME.fullmatch(name):
+            raise ValueError(
+                f'{name!r} cannot name a {use}. Use up to 60 characters, none of / \\ : * ? " < > |, '
+                "starting with a letter or digit."
+            )
+        if reserved.fullmatch(name):
+            raise ValueError(f"{name!r} is reserved and cannot name a {use}. Choose another name.")
+        if name.casefold() in (earlier.casefold() for earlier in names[:number]):
+            raise ValueError(f"{name!r} would name two {use}s, as case does not count. Rename one.")

@@ -1,0 +1,115 @@
+"""The layers of totals in a result: mesh, zones, summary, breakdown and notices."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+import numpy as np
+import pyarrow as pa
+
+from higai.assessment.feature_columns import nullable
+from higai.assessment.plan import Plan
+from higai.assessment.scenario import Scenario
+from higai.assessment.totals import AssetTotals
+from higai_layers import mesh, wkb
+from higai_layers.arrays import Floats, Ints
+from higai_layers.grid import NO_CELL, Grid, distinct_cells, rows_and_columns
+from higai_layers.notices import Notice
+from higai_layers.read.layer import BATCH_SIZE
+from higai_layers.write.geopackage import GEOMETRY
+
+Totals = Mapping[str, AssetTotals]
+SUMMARY_COLUMNS = ("scenario", "asset", "unit", "quantity", "unassessed", "damage")
+
+
+def _texts(values: Iterable[object]) -> pa.Array:
+    return pa.array(values, pa.string())
+
+
+def _class_count(plan: Plan, asset: str) -> int:
+    return int(np.prod(plan.assets[asset].model.class_shape))
+
+
+def mesh_values(scenario: Scenario, totals: Totals) -> tuple[Ints, dict[str, Floats]]:
+    """The cells that hold assets, with their hazard and totals. NO_CELL holds what has no place."""
+    amounts = {asset: each.amounts(scenario.name, "mesh") for asset, each in totals.items()}
+    cells, _ = distinct_cells(np.concatenate([each.keys[each.values["quantity"] > 0] for each in amounts.values()]))
+    sample = scenario.sample(scenario.keys_at_centres(cells), len(cells))
+    columns = {measure: np.where(cells == NO_CELL, np.nan, values) for measure, values in sample.values.items()}
+    for asset, each in amounts.items():
+        # Cells with no quantity add nothing, so it does not matter where they land.
+        grouped = each.regroup(np.searchsorted(cells, each.keys), len(cells) + 1)
+        columns.update({f"{asset}_{name}": values[:-1] for name, values in grouped.reported().items()})
+    return cells, columns
+
+
+def mesh_batches(grid: Grid, cells: Ints, columns: Mapping[str, Floats]) -> Iterator[pa.RecordBatch]:
+    for start in range(0, max(len(cells), 1), BATCH_SIZE):
+        part = slice(start, start + BATCH_SIZE)
+        keys, record = cells[part], {}
+        if grid.level:
+            codes, coded = mesh.codes_of_cells(*rows_and_columns(keys), grid.level)
+            record["mesh_code"] = pa.array(codes, mask=~coded).cast(pa.string())
+        record.update({name: nullable(values[part]) for name, values in columns.items()})
+        lon, lat = grid.corners(keys)
+        record[GEOMETRY] = wkb.quadrilaterals(np.where((keys == NO_CELL)[:, None], np.nan, lon), lat)
+        yield pa.record_batch(record)
+
+
+def zone_table(plan: Plan, layer: str, scenario: str, totals: Totals) -> pa.Table:
+    zones = plan.zones[layer]
+    columns = {"code": _texts(zones.codes), "name": _texts(zones.names)}
+    for asset, each in totals.items():
+        amounts = each.amounts(scenario, layer)
+        by_zone = amounts.regroup(amounts.keys // _class_count(plan, asset), len(zones.codes))
+        columns.update({f"{asset}_{name}": nullable(values) for name, values in by_zone.reported().items()})
+    return pa.table({**columns, GEOMETRY: zones.geometry})
+
+
+def summary_table(plan: Plan, scenario: str, totals: Totals) -> pa.Table:
+    rows = [
+        {
+            "scenario": scenario,
+            "asset": asset,
+            "unit": plan.assets[asset].model.spec.unit,
+            **each.overall(scenario),
+        }
+        for asset, each in totals.items()
+    ]
+    return pa.table({name: pa.array([row[name] for row in rows], from_pandas=True) for name in SUMMARY_COLUMNS})
+
+
+def breakdown_table(plan: Plan, scenario: str, totals: Totals) -> pa.Table:
+    fields = list(dict.fromkeys(field for asset in totals for field in plan.assets[asset].model.class_fields))
+    parts = []
+    layers: list[str | None] = [*plan.zones]
+    for layer in layers or [None]:
+        codes, names = (plan.zones[layer].codes, plan.zones[layer].names) if layer else ([None], [None])
+        for asset, each in totals.items():
+            model, amounts = plan.assets[asset].model, each.amounts(scenario, layer)
+            zone, flat = np.divmod(amounts.keys, _class_count(plan, asset))
+            labels, count = model.class_labels(flat), len(zone)
+            columns = {
+                "zones": _texts([layer] * count),
+                "code": _texts(codes).take(zone),
+                "name": _texts(names).take(zone),
+                "asset": _texts([asset] * count),
+                **{field: _texts(labels.get(field, [None] * count)) for field in fields},
+                "unit": _texts([model.spec.unit] * count),
+                **{name: nullable(values) for name, values in amounts.reported().items()},
+            }
+            parts.append(pa.table(columns))
+    return pa.concat_tables(parts, promote_options="default")
+
+
+def notice_table(notices: Iterable[Notice]) -> pa.Table:
+    """Warnings first; within each level by subject, so that the order does not depend on batches."""
+    rows = sorted(notices, key=lambda notice: (not notice.warning, notice.subject, notice.kind, notice.message))
+    return pa.table(
+        {
+            "level": _texts(["warning" if notice.warning else "note" for notice in rows]),
+            "subject": _texts([notice.subject for notice in rows]),
+            "kind": _texts([notice.kind for notice in rows]),
+            "message": _texts([notice.message for notice in rows]),
+            "count": pa.array([notice.count for notice in rows], pa.int64()),
+            "examples": _texts([", ".join(notice.examples) or None for notice in rows]),
+        }
+    )

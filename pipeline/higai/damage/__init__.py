@@ -1,0 +1,5 @@
+"""Damage formulas, as functions of arrays."""
+
+from higai.damage.rates import gas_pipe_rate, pole_rate, sewer_pipe_rate, slope_house_rate, water_pipe_rate
+
+__all__ = ["gas_pipe_rate", "pole_rate", "sewer_pipe_rate", "slope_house_rate", "water_pipe_rate"]

@@ -1,0 +1,145 @@
+"""A damage model: a product of factors, each a curve of hazard values or attributes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from higai.damage.classifier import Classifier
+from higai.damage.forms import FORMS
+from higai.damage.schema import FactorSpec, ModelSpec
+from higai.hazard.measures import MEASURES
+from higai_layers.arrays import Array, Bools, Floats, Ints
+
+# Hazard values and attributes by name. A category is held as its key's index; NaN is unknown.
+Variables = Mapping[str, Floats]
+
+
+@dataclass(frozen=True)
+class Factor:
+    name: str
+    spec: FactorSpec
+    # One axis for each of `spec.by`, with a last entry of NaN for the unknown class.
+    parameters: dict[str, Floats]
+
+    @property
+    def inputs(self) -> list[str]:
+        return list(dict.fromkeys([*([self.spec.on] if self.spec.on else []), *self.spec.by]))
+
+    def evaluate(self, variables: Variables, classifiers: Mapping[str, Classifier]) -> tuple[Floats, Bools | None]:
+        """Values, and where the cap was applied (None if nowhere)."""
+        spec = self.spec
+        index = tuple(classifiers[name].index(variables[name]) for name in spec.by)
+        x = variables[spec.on] if spec.on else np.zeros(())
+        parameters = {name: table[index] if table.ndim else table for name, table in self.parameters.items()}
+        values = FORMS[spec.form][0](x, **parameters)
+        if spec.zero_below is not None:
+            values = values * ~(x < spec.zero_below)
+        if spec.max is None or not (capped := values > spec.max).any():
+            return values, None
+        return np.minimum(values, spec.max), capped
+
+
+@dataclass
+class Rates:
+    """Damage per unit of quantity, NaN where it cannot be known, and the factors behind it."""
+
+    rate: Floats
+    factors: dict[str, Floats] = field(default_factory=dict)
+    capped: dict[str, Bools] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    spec: ModelSpec
+    corrected: bool
+    classifiers: dict[str, Classifier]
+    factors: tuple[Factor, ...]
+    text: str
+
+    @cached_property
+    def measures(self) -> list[str]:
+        return [name for name in MEASURES if any(name in factor.inputs for factor in self.factors)]
+
+    @cached_property
+    def class_fields(self) -> list[str]:
+        """The fields that divide features into classes, such as material and diameter."""
+        return [name for name in self.spec.fields if name in self.classifiers]
+
+    @cached_property
+    def class_shape(self) -> tuple[int, ...]:
+        return tuple(len(self.classifiers[name].labels) + 1 for name in self.class_fields)
+
+    def classes(self, attributes: Variables, count: int) -> Ints:
+        """Each feature's class, as a flat index into `class_shape`."""
+        flat = np.zeros(count, dtype=np.int64)
+        for name, size in zip(self.class_fields, self.class_shape, strict=True):
+            flat = flat * size + self.classifiers[name].index(attributes[name])
+        return flat
+
+    def class_labels(self, flat: Ints) -> dict[str, Array]:
+        indices = np.unravel_index(flat, self.class_shape) if self.class_fields else ()
+        return {
+            name: np.array([*self.classifiers[name].labels, "unknown"], dtype=object)[index]
+            for name, index in zip(self.class_fields, indices, strict=True)
+        }
+
+    @cached_property
+    def has_coefficients(self) -> Bools:
+        """By flat class: whether every table has an entry for it."""
+        complete = np.ones(self.class_shape, dtype=bool)
+        for factor in self.factors:
+            for table in (table for table in factor.parameters.values() if table.ndim):
+                by = factor.spec.by
+                others = tuple(axis for axis, name in enumerate(by) if name not in self.class_fields)
+                own = [name for name in by if name in self.class_fields]
+                grid = dict(zip(self.class_fields, np.indices(self.class_shape), strict=True))
+                complete &= np.asarray(np.isfinite(table).any(axis=others))[tuple(grid[name] for name in own)]
+        return complete.ravel()
+
+    def assumed(self, attributes: Variables) -> dict[str, Bools]:
+        """For each of the model's stated assumptions, the features that rest on it."""
+        found = {}
+        for assumption in self.spec.assumptions:
+            tests = []
+            for name, value in assumption.when.items():
+                classifier = self.classifiers[name]
+                wanted = classifier.labels.index(value) if isinstance(value, str) else classifier.index(np.array(value))
+                tests.append(classifier.index(attributes[name]) == wanted)
+            found[assumption.note] = np.all(tests, axis=0)
+        return found
+
+    def rates(
+        self, hazard: Variables, attributes: Variables, cell: Ints | None = None, feature: Ints | None = None
+    ) -> Rates:
+        """rate(hazard[cell], attributes[feature]); without the indices, the arrays just broadcast.
+
+        A factor of hazard alone is worked out once per cell, and one of attributes alone once per feature.
+        """
+
+        def spread(values: Array, index: Ints | None) -> Array:
+            return values if index is None or not values.ndim else values[index]
+
+        result = Rates(np.asarray(self.spec.scale))
+        for factor in self.factors:
+            variables: Variables
+            if all(name in hazard for name in factor.inputs):
+                variables, index = hazard, cell
+            elif all(name in attributes for name in factor.inputs):
+                variables, index = attributes, feature
+            else:
+                index = None
+                variables = {
+                    name: spread(hazard[name], cell) if name in hazard else spread(attributes[name], feature)
+                    for name in factor.inputs
+                }
+            values, capped = factor.evaluate(variables, self.classifiers)
+            result.factors[factor.name] = spread(values, index)
+            result.rate = result.rate * result.factors[factor.name]
+            if capped is not None:
+                result.capped[factor.name] = spread(capped, index)
+        for name in self.spec.times:
+            result.rate = result.rate * spread(attributes[name], feature)
+        return result

@@ -1,0 +1,18 @@
+"""Numbers for people to read."""
+
+import math
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    """About `digits` significant figures, never in exponent form; a dash for unknown.
+
+    >>> [number(value) for value in (8135.65, 0.020384, 200.0, 1234567.8, float("nan"))]
+    ['8,136', '0.02038', '200', '1,234,568', '–']
+    """
+    if value is None or not math.isfinite(value):
+        return "–"
+    if float(value).is_integer():
+        return f"{value:,.0f}"
+    decimals = min(max(digits - 1 - math.floor(math.log10(abs(value))), 0), 8)
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
