@@ -1,0 +1,16 @@
+import pytest
+from hypothesis import settings
+
+from support import command
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo") / "架空 demo"
+    done = command("demo", folder)
+    assert done.returncode == 0, done.stderr
+    assert "synthetic" in done.stdout
+    return folder
