@@ -4,6 +4,7 @@ from higai_layers.errors import InputError
 
 TABLE_BYTES = 2 * 1024**3
 XML_BYTES = 512 * 1024**2
+XML_TAGS = 2_000_000
 ARCHIVE_BYTES = 20 * 1024**3
 ARCHIVE_MEMBERS = 10_000
 # Padded dBASE files pack about 100-fold; deflate tops out near 1,030.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from higai_layers.arrays import Floats, Ints, group_rows, sum_by
+from higai_layers.arrays import Floats, Ints, group_rows
 from higai_layers.grid import NO_CELL, Grid, distinct_cells
 from higai_layers.overlay.lines import cut_lines
 from higai_layers.overlay.parts import Parts
@@ -52,13 +52,6 @@ def overlay(shapes: Shapes, grids: Sequence[Grid], zones: Sequence[ZoneIndex]) -
     cell, cell_keys = _number_cells(parts)
     cell_count = len(cell_keys[0]) if grids else 1
     return Pieces(parts.feature, cell, parts.zones, parts.size, cell_keys, cell_count, size, shapes.dimension)
-
-
-def reweigh(pieces: Pieces, weight: Floats) -> Floats:
-    """Shares in proportion to share × weight; NaN for a feature whose weights are all zero."""
-    weighted = pieces.share * weight
-    with np.errstate(invalid="ignore"):
-        return weighted / sum_by(pieces.feature, weighted, len(pieces.size))[pieces.feature]
 
 
 def _cut(shapes: Shapes, grids: Sequence[Grid], zones: Sequence[ZoneIndex]) -> list[Parts]:

@@ -1,6 +1,7 @@
 """Geometry from a table's columns: latitude and longitude, X and Y, or WKT."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -59,7 +60,7 @@ def layer_from_table(table: Table, source: Source, reading: Reading) -> Layer:
         )
     if len(names) == 1:
         geometry = _from_wkt(table, names[0])
-        table.data = table.data.drop_columns(names[0])
+        table = replace(table, data=table.data.drop_columns(names[0]))
         drawn = shapely.total_bounds(shapely.from_wkb(geometry.slice(0, 1000).to_numpy(zero_copy_only=False)))
         crs = crs or (JGD2011 if (np.abs(drawn) <= [180, 90, 180, 90]).all() else None)
     else:

@@ -3,9 +3,8 @@
 import csv
 import io
 import re
-from itertools import islice
+from itertools import islice, zip_longest
 
-import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
@@ -67,5 +66,6 @@ def _refuse_open_quote(text: str, separator: str, where: str) -> None:
 
 
 def from_rows(rows: list[list[str]]) -> pa.Table:
-    frame = pd.DataFrame(rows, dtype=object)
-    return pa.table({str(name): pa.array(frame[name], pa.string(), from_pandas=True).fill_null("") for name in frame})
+    return pa.table(
+        {str(number): pa.array(cells, pa.string()) for number, cells in enumerate(zip_longest(*rows, fillvalue=""))}
+    )

@@ -171,6 +171,9 @@ def _as_utf8_json(path: Path, source: Source, reading: Reading) -> Path:
     text = decode(data, source.label, source.encoding).lstrip()
     if not text.startswith("{") or re.search(r'"type"\s*:\s*"(gdal_streamed_alg|link|url)"', text[:4096], re.I):
         raise InputError(f"{source.label}: this is not self-contained GeoJSON. Export it again.")
+    # GDAL passes over features whose type is misspelt.
+    if len(re.findall(r'"geometry"\s*:\s*\{', text)) > text.count('"Feature"'):
+        raise InputError(f'{source.label}: some features lack "type": "Feature". Export the file again.')
     if (recoded := text.encode()) == data:
         return path
     copy = reading.scratch_folder() / path.name

@@ -24,6 +24,7 @@ TABLE_SUFFIXES = (*TEXT_SUFFIXES, ".xlsx", ".xlsm")
 _SPACES = " \t\r\n\u3000\u00a0"
 _TOTAL = r"^(?i:(合|総|小|総合)?[ 　]*計|(sub|grand )?totals?|sum)$"
 _FOOTNOTE = r"^(#|※|\*|＊|注|（注|\(注|備考|出典|資料|以上|(?i:notes?|source|exported|generated)\b)"
+_UNIT = re.compile(r"[(\[].*[)\]]|-?|[kcm]?m[23]?(/s2?)?|gal|kine|%g?|g|deg|度|本|戸|棟|円|units?")
 _COMMA_DECIMAL = r"^[+-]?(\d+|[1-9]\d{0,2}([. \x{a0}\x{202f}]\d{3})+),\d+([eE][+-]?\d+)?$"
 _MAYBE_GROUPED = r"^[+-]?[1-9]\d{0,2}([,.]\d{3})$"
 
@@ -155,6 +156,11 @@ def _without_extras(table: Table, notices: Notices) -> Table:
     message = "Rows of totals, notes or repeated headers were left out."
     notices.add(table.label, "rows_left_out", message, count=int(extra.sum()), examples=table.rows[extra])
     kept = (count > 0) & ~extra
+    first = [cell.as_py() for column in columns for cell in column.slice(int(np.argmax(kept)), 1)]
+    if any(first) and all(_UNIT.fullmatch(fold(cell)) for cell in first):
+        message = f"The row of units ({', '.join(first)}) was left out and not interpreted. Check the units."
+        notices.add(table.label, "rows_left_out", message, warning=True)
+        kept[np.argmax(kept)] = False
     if not kept.any():
         raise InputError(f"{table.label}: there are no rows below the header. Check that this is the right file.")
     return table if kept.all() else table.take(kept)

@@ -61,18 +61,18 @@ def detect_encoding(data: bytes, where: str) -> str:
             return name
     head = data[:4096]
     if b"\0" in head:
-        if head[1::2].count(0) > 2 * head[::2].count(0):
-            return "utf-16-le"
-        if head[::2].count(0) > 2 * head[1::2].count(0):
-            return "utf-16-be"
-        raise InputError(f"{where}: this is not a text file. Check that its extension matches its format.")
+        even, odd = head[::2].count(0), head[1::2].count(0)
+        if max(even, odd) > max(2 * min(even, odd), 3):
+            return "utf-16-le" if odd > even else "utf-16-be"
+        line = head[: head.index(0)].count(b"\n") + 1
+        raise InputError(f"{where}, line {line}: a NUL byte, which text never holds. Check the file's format.")
     if decodes_as(data, "utf-8"):
         return "utf-8"
     fitting = [name for name in ("cp932", "euc_jp") if decodes_as(data, name)]
     if len(fitting) == 2:
         # CP932's half-width kana and EUC-JP's kanji share their bytes; a wrong reading leaves strays.
         fitting = [name for name in fitting if not _looks_garbled(data.decode(name))]
-        if len(fitting) != 1:
+        if not fitting:
             raise InputError(f'{where}: the text reads as both CP932 and EUC-JP. Set encoding = "cp932" or "euc_jp".')
     return fitting[0] if fitting else _nearest_encoding(data)
 
