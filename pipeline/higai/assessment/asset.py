@@ -6,18 +6,22 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from higai.assessment.attributes import Binding, Unusable
+from higai.assessment.inventories import ZONE_CODE
 from higai.damage.model import Model
 from higai_layers.arrays import Bools, Floats, Ints
 from higai_layers.crs import Projection
 from higai_layers.grid import Grid
 from higai_layers.notices import Notices
 from higai_layers.overlay import Pieces, Shapes, ZoneIndex, overlay
+from higai_layers.overlay.spread import Spread
 from higai_layers.read.layer import Batch
+from higai_layers.read.numbers import whole
 from higai_layers.read.table import Table
 
 DIMENSIONS = {"point": 0, "line": 1, "polygon": 2}
 # Quantities that the geometry gives, and their size in the overlay's metres or square metres.
-MEASURED = {"length": 1000.0, "area": 1.0}
+LENGTH = "length"
+MEASURED = {LENGTH: 1000.0, "area": 1.0}
 # The tally of classes that a model's tables lack.
 COMBINATION = "combination"
 
@@ -50,18 +54,26 @@ class Asset:
     # Where the quantity is stated and not measured: the binding that holds it, and its size in the model's unit.
     stated: tuple[str, float] | None = None
     dimensions: frozenset[int] = field(default_factory=frozenset)
+    spread: Spread | None = None
 
     @property
     def columns(self) -> list[str]:
-        return sorted({binding.column for binding in self.bindings.values() if binding.column})
+        own = {binding.column for binding in self.bindings.values() if binding.column}
+        return sorted(own | {ZONE_CODE} if self.spread else own)
 
     def cut(
         self, batch: Batch, all_grids: Sequence[Sequence[Grid]], zones: Sequence[ZoneIndex], notices: Notices
     ) -> list[Pieces]:
         """The batch's pieces on each set of grids."""
+        rows = batch.table.rows
+        if self.spread:
+            cuts = [self.spread.cut(whole(batch.table.data[ZONE_CODE]), grids, zones) for grids in all_grids]
+            bare = rows[cuts[0][1]]
+            message = f"{self.spread.weights.label} has no weight in the zone of some rows, so they lie in no cell."
+            notices.add(self.name, "no_weight", message, warning=True, count=len(bare), examples=bare)
+            return [pieces for pieces, _ in cuts]
         shapes = Shapes.from_wkb(batch.geometry, self.projection)
         wrong = (shapes.dimension >= 0) & ~np.isin(shapes.dimension, list(self.dimensions))
-        rows = batch.table.rows
         for found, message in (
             (
                 shapes.repaired,
@@ -91,7 +103,7 @@ class Asset:
         for name, binding in self.bindings.items():
             if binding.column:
                 blank = np.isnan(attributes[name])
-                unusable.record(name, table.column(binding.column), blank, quantity, table)
+                unusable.record(name, whole(table.data[binding.column]), blank, quantity, table)
                 known &= ~blank
         gap = known & ~model.has_coefficients[classes]
         if gap.any():
@@ -99,6 +111,11 @@ class Asset:
             unusable.record(COMBINATION, sum((" + " + labels for labels in others), first), gap, quantity, table)
         features = Features(table, attributes, classes, quantity, located, known & ~gap)
         self._note(features, notices)
+        if LENGTH in self.bindings:
+            drawn_km = np.where(located & (pieces.dimension == 1), pieces.size / MEASURED[LENGTH], np.nan)
+            odd = (np.abs(quantity - drawn_km) > 0.01) & ((quantity > 2 * drawn_km) | (drawn_km > 2 * quantity))
+            message = "The stated length is over twice, or under half, the drawn one. Check `length.unit`."
+            features.note(notices, self.name, "unlikely", message, odd, warning=True)
         return features
 
     def _note(self, features: Features, notices: Notices) -> None:

@@ -1,6 +1,6 @@
 """From a scenario's entries to the surfaces they name."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from higai.assessment.hazard_values import CheckedRaster, Scale
@@ -9,6 +9,7 @@ from higai.assessment.schema import HazardSpec, ScenarioSpec
 from higai.hazard.conversions import relation
 from higai.hazard.intensity import CLASS_VALUES
 from higai.hazard.measures import MEASURES
+from higai.hazard.shakemap import read_shakemap
 from higai.sources import resolve_all
 from higai_layers.errors import InputError, Problems, listing
 from higai_layers.notices import Notices
@@ -85,11 +86,15 @@ class HazardReader:
         paths: list[Path | None] = [*resolve_all(self.folder, entry.path)] or [None]
         sources = [entry.source_at(path, where) for path in paths]
         names = listing(source.path.name if source.path else "data in memory" for source in sources)
+        given = set(entry.model_fields_set)
+        if any(source.path and source.path.suffix.lower() == ".xml" for source in sources):
+            sources = [self._shakemap(source, entry, scale.measure, where) for source in sources]
+            given.discard("column")
         kinds = {_is_raster(source) for source in sources}
         if len(kinds) > 1:
             raise InputError(f"{where}: {names} mix rasters and tables. Give files of one kind.")
         unused = ("column", "code", "encoding", "layer") if True in kinds else ("band",)
-        if misplaced := entry.model_fields_set.intersection(unused):
+        if misplaced := given.intersection(unused):
             raise InputError(
                 f"{where}: `{min(misplaced)}` does not apply to {names}. Rasters take `band`, tables `column`."
             )
@@ -103,6 +108,14 @@ class HazardReader:
         read = [scale.column(table.table, column) for table, column in zip(tables, columns, strict=True)]
         surface = merge_cell_values(tables, [values for values, _ in read])
         return Hazard(f"{names}, column {columns[0]}", surface=surface, classed=any(classed for _, classed in read))
+
+    def _shakemap(self, source: Source, entry: HazardSpec, measure: str, where: str) -> Source:
+        if entry.unit:
+            raise InputError(f"{where}: a ShakeMap states its own units. Remove `unit`.")
+        assert source.path is not None
+        raster = read_shakemap(source.path, measure, entry.column)
+        self.reading.files.append(source.path)
+        return replace(source, path=None, data=raster)
 
     def _table(self, source: Source, entry: HazardSpec, measure: str) -> MeshTable:
         key = (

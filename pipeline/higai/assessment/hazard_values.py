@@ -88,6 +88,8 @@ class Scale:
             return None
         numbers = [parse_class(text or "") for text in spellings.to_pylist()]
         classes = np.array([np.nan if number is None else CLASS_VALUES[number] for number in numbers])
+        if worded.any() and np.isnan(classes).all():
+            return None
         table.refuse((np.isin(values, (5, 6)) & ~decimal)[index], name, _AMBIGUOUS, _AMBIGUOUS_REMEDY)
         neither = np.isnan(classes) & (worded | ~np.isnan(values))
         faulty = neither & worded if (neither & worded).any() else neither

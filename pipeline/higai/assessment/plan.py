@@ -58,7 +58,7 @@ def prepare(definition: Definition, reading: Reading) -> Plan:
             where = f"{label}, assets.{name}"
             model = load_model(asset, where)
             _require_measures(plan, name, model)
-            plan.assets[name], plan.layers[name] = open_asset(name, asset, model, folder, where, reading)
+            plan.assets[name], plan.layers[name] = open_asset(name, asset, model, folder, where, reading, plan.zones)
     return plan
 
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, model_validator
 
 from higai.hazard.intensity import parse_class
-from higai.sources import LayerSpec, MeshLevel, Overrides, PathText, Scalar, as_list
+from higai.sources import FileSpec, LayerSpec, MeshLevel, Overrides, PathText, Scalar, as_list
 from higai.toml_file import Schema
 
 _RESERVED = re.compile(
@@ -82,6 +82,24 @@ def _text_keys(mapping: Any) -> Any:
     return {str(key): value for key, value in mapping.items()} if isinstance(mapping, Mapping) else mapping
 
 
+class LengthSpec(Schema):
+    column: str | None = None
+    unit: Literal["m", "km"]
+
+
+class WeightsSpec(FileSpec):
+    column: str | None = None
+    band: int | str | None = None
+    code: str | None = None
+    mesh: MeshLevel | None = None
+
+
+class SpreadSpec(Schema):
+    zones: str
+    code: str
+    weights: WeightsSpec
+
+
 class AssetSpec(LayerSpec):
     model: PathText
     columns: dict[str, str] = Field(default_factory=dict)
@@ -89,6 +107,26 @@ class AssetSpec(LayerSpec):
     values: dict[str, Annotated[dict[str, Scalar], BeforeValidator(_text_keys)]] = Field(default_factory=dict)
     unknown: Literal["error", "skip"] = "error"
     corrected: bool = False
+    length: LengthSpec | None = None
+    buildings: LayerSpec | None = None
+    mesh: MeshLevel | None = None
+    code: str | None = None
+    spread: SpreadSpec | None = None
+    quantities: dict[str, dict[str, Scalar]] = Field(default_factory=dict)
+
+    @property
+    def is_inventory(self) -> bool:
+        return bool(self.mesh or self.spread)
+
+    @model_validator(mode="after")
+    def _one_placement(self) -> "AssetSpec":
+        if sum(map(bool, (self.mesh, self.spread, self.coordinates or self.angles))) > 1:
+            raise ValueError("`mesh`, `spread` and coordinates are different ways to place a table. Keep one.")
+        if self.code and not self.mesh:
+            raise ValueError("`code` names a column of mesh codes. Add `mesh`.")
+        if self.quantities and not self.is_inventory:
+            raise ValueError("`quantities` is for tables with no geometry. Add `mesh` or `spread`.")
+        return self
 
 
 class AssessmentSpec(Schema):

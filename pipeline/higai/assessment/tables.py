@@ -54,13 +54,17 @@ def mesh_batches(grid: Grid, cells: Ints, columns: Mapping[str, Floats]) -> Iter
         yield pa.record_batch(record)
 
 
+def zone_amounts(plan: Plan, layer: str, scenario: str | None, asset: str, totals: AssetTotals) -> dict[str, Floats]:
+    amounts = totals.amounts(scenario, layer)
+    return amounts.regroup(amounts.keys // _class_count(plan, asset), len(plan.zones[layer].codes)).reported()
+
+
 def zone_table(plan: Plan, layer: str, scenario: str, totals: Totals) -> pa.Table:
     zones = plan.zones[layer]
     columns = {"code": _texts(zones.codes), "name": _texts(zones.names)}
     for asset, each in totals.items():
-        amounts = each.amounts(scenario, layer)
-        by_zone = amounts.regroup(amounts.keys // _class_count(plan, asset), len(zones.codes))
-        columns.update({f"{asset}_{name}": nullable(values) for name, values in by_zone.reported().items()})
+        by_zone = zone_amounts(plan, layer, scenario, asset, each)
+        columns.update({f"{asset}_{name}": nullable(values) for name, values in by_zone.items()})
     return pa.table({**columns, GEOMETRY: zones.geometry})
 
 

@@ -71,9 +71,9 @@ class AssetTotals:
         for key, sums in result.sums.items():
             self._sums.setdefault(key, Accumulator()).add(sums)
 
-    def amounts(self, scenario: str, over: str | None) -> Amounts:
+    def amounts(self, scenario: str | None, over: str | None) -> Amounts:
         """Over "mesh" the keys are cells; over a zone layer, zone × class; over None, classes."""
-        total = self._sums[self.group_of[scenario], over].total()
+        total = self._sums[self.group_of[scenario] if scenario else 0, over].total()
         values = {"quantity": total.columns[None, "quantity"], "unassessed": np.zeros(len(total.keys))}
         values.update({name: sums for (owner, name), sums in total.columns.items() if owner == scenario})
         return Amounts(total.keys, values)
