@@ -16,3 +16,16 @@ def number(value: float | None, digits: int = 4) -> str:
     decimals = min(max(digits - 1 - math.floor(math.log10(abs(value))), 0), 8)
     text = f"{value:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def percent(share: float) -> str:
+    """To one decimal, but never rounded to all or to nothing.
+
+    >>> [percent(share) for share in (1, 0.99999, 0.5, 0.00001, 0)]
+    ['100%', '>99.9%', '50.0%', '<0.1%', '0%']
+    """
+    if not math.isfinite(share):
+        return "–"
+    if share < 1e-12 or share > 1 - 1e-12:
+        return f"{abs(share):.0%}"
+    return "<0.1%" if share < 0.001 else ">99.9%" if share > 0.999 else f"{share:.1%}"

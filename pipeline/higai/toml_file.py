@@ -3,13 +3,15 @@
 import re
 import tomllib
 import typing
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from higai_layers.errors import InputError, suggest
 
+# What `higai init` writes where only the user can tell.
+DECIDE = "DECIDE"
 _QUOTED = re.compile(r"""'[^'\n]*'|"((?:[^"\n])*)"|#.*""")
 _FILE_NAME = re.compile(r".*\.(\w{2,10}|\*)", re.DOTALL)
 # Backslashes that TOML reads as the writer meant them: doubled, or the escape of a non-ASCII character.
@@ -46,6 +48,10 @@ def _with_forward_slashes(found: re.Match[str]) -> str:
 
 
 def validate(schema: type[AnySchema], content: Mapping[str, Any], label: str) -> AnySchema:
+    if undecided := list(_undecided(content, "")):
+        raise InputError(
+            *(f"{label}, {place}: still to be decided. Replace {DECIDE}; see its comment." for place in undecided)
+        )
     try:
         return schema.model_validate(content)
     except ValidationError as failure:
@@ -56,6 +62,14 @@ def validate(schema: type[AnySchema], content: Mapping[str, Any], label: str) ->
             where = f"{label}, {place}" if place else label
             by_place.setdefault(place, f"{where}: {_explain(error, known)}")
         raise InputError(*by_place.values()) from None
+
+
+def _undecided(content: Mapping[str, Any], place: str) -> Iterator[str]:
+    for key, value in content.items():
+        if key == DECIDE or (isinstance(value, str) and value == DECIDE):
+            yield f"{place}{key}"
+        elif isinstance(value, dict):
+            yield from _undecided(value, f"{place}{key}.")
 
 
 def _follow(schema: type[Schema], location: tuple[int | str, ...]) -> tuple[str, list[str]]:

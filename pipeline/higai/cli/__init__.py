@@ -16,7 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (assess.demo, assess.run):
+for command in (assess.demo, assess.init, assess.check, assess.run):
     app.command()(command)
 app.add_typer(models.app, name="models")
 

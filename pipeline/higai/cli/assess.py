@@ -5,7 +5,9 @@ from typing import Annotated
 
 import typer
 
-from higai.cli.display import print_notice, print_table, progress_display
+from higai.cli.display import print_notice, print_notices, print_table, progress_display
+from higai.formatting import percent
+from higai_layers.errors import InputError
 
 AssessmentFile = Annotated[Path, typer.Argument(help="The assessment file (TOML).", show_default=False)]
 
@@ -21,6 +23,47 @@ def run(
     with progress_display() as progress:
         execute(Definition(assessment), out, progress=progress)
     _print_results(out)
+
+
+def check(assessment: AssessmentFile) -> None:
+    """Report every problem, and how far hazard and zones cover the assets. Writes nothing."""
+    from higai.assessment import check as checking
+    from higai.assessment.definition import Definition
+
+    with progress_display() as progress:
+        findings = checking.check(Definition(assessment), progress)
+    rows = [
+        (each.asset, each.by, each.quantity, each.missed, each.unit, percent(1 - each.missed / (each.quantity or 1)))
+        for each in findings.coverage
+    ]
+    if rows:
+        print_table(("Asset", "Under", "Quantity", "Unassessed or outside", "", "Covered"), rows)
+    for scenario, notices in findings.notices.items():
+        print_notices(notices, f" in {scenario}" if scenario else "")
+    if findings.problems:
+        raise InputError(*findings.problems)
+    print("No errors: the assessment can run.")
+
+
+def init(
+    files: Annotated[list[Path], typer.Argument(help="Hazard, zone and asset files, or folders of them.")],
+    out: Annotated[Path, typer.Option(help="The file to write.")] = Path("assessment.toml"),
+) -> None:
+    """Look at your files and draft a commented assessment file."""
+    from higai.draft import draft_assessment
+    from higai.toml_file import DECIDE
+    from higai_layers.write.text import replacing
+
+    if out.exists():
+        raise InputError(f"{out}: the file exists, and init never replaces one. Give another name with --out.")
+    text = draft_assessment(files, out.parent)
+    with replacing(out) as draft:
+        draft.write_text(text, encoding="utf-8")
+    print(f"Wrote {out}")
+    marked = [(number, line) for number, line in enumerate(text.splitlines(), start=1) if DECIDE in line][1:]
+    if marked:
+        print("These lines need your decision:", *(f"{number:5}  {line}" for number, line in marked), sep="\n")
+    print(f"Then: higai check {out}")
 
 
 def demo(folder: Annotated[Path, typer.Argument(help="Folder to create.")] = Path("higai-demo")) -> None:

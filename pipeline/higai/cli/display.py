@@ -38,10 +38,10 @@ def print_notice(level: str, subject: str, message: str, count: int | None = Non
     print(f"{level.capitalize()}: {subject}: {message}{detail}")
 
 
-def print_notices(notices: Iterable[Any]) -> None:
+def print_notices(notices: Iterable[Any], scope: str = "") -> None:
     for notice in notices:
         level = "warning" if notice.warning else "note"
-        print_notice(level, notice.subject, notice.message, notice.count, ", ".join(notice.examples))
+        print_notice(level, notice.subject + scope, notice.message, notice.count, ", ".join(notice.examples))
 
 
 @contextmanager
