@@ -4,6 +4,8 @@ A fine private lattice lists the border edges in each of its cells and knows the
 centre. Most queries fall in cells with no edge and cost one look-up; the rest meet only a few edges.
 """
 
+import threading
+
 import numpy as np
 import shapely
 
@@ -16,6 +18,8 @@ from higai_layers.overlay.shapes import polygon_parts
 # A point on a border is tested a hair to its north-east, at a slope that no drawn border has.
 _NUDGE_DEG = (SNAP_DEG, SNAP_DEG * 1.618033988749895)
 _MARGIN_CELLS = 1e-3
+# Prepared geometries build their indexes on first use, which two threads of one worker must not do at once.
+_PREPARED = threading.Lock()
 _Segments = tuple[Floats, Floats, Floats, Floats]
 
 
@@ -102,10 +106,11 @@ class ZoneIndex:
         zone = self.zone_at(west, south)
         near = np.flatnonzero(self._near_border(*self._position(west, south), *self._position(east, north)))
         zone[near] = self.outside
-        shapely.prepare(self.polygons)
-        region, member = shapely.STRtree(polygons[near]).query(self.polygons, predicate="intersects")
-        member = near[member]
-        whole = shapely.contains_properly(self.polygons[region], polygons[member])
+        with _PREPARED:
+            shapely.prepare(self.polygons)
+            region, member = shapely.STRtree(polygons[near]).query(self.polygons, predicate="intersects")
+            member = near[member]
+            whole = shapely.contains_properly(self.polygons[region], polygons[member])
         zone[member[whole]] = self.zone[region[whole]]
         region, member = region[~whole], member[~whole]
         parts, pair = polygon_parts(

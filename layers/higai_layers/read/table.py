@@ -156,7 +156,7 @@ def _without_extras(table: Table, notices: Notices) -> Table:
     message = "Rows of totals, notes or repeated headers were left out."
     notices.add(table.label, "rows_left_out", message, count=int(extra.sum()), examples=table.rows[extra])
     kept = (count > 0) & ~extra
-    first = [cell.as_py() for column in columns for cell in column.slice(int(np.argmax(kept)), 1)]
+    first = [column[int(row)].as_py() for row in np.flatnonzero(kept)[:1] for column in columns]
     if any(first) and all(_UNIT.fullmatch(fold(cell)) for cell in first):
         message = f"The row of units ({', '.join(first)}) was left out and not interpreted. Check the units."
         notices.add(table.label, "rows_left_out", message, warning=True)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from higai.assessment.compute import Progress, compute
 from higai.assessment.definition import Definition
+from higai.assessment.execution import Execution
 from higai.assessment.plan import prepare
 from higai.assessment.tables import zone_amounts
 from higai_layers.notices import Notice
-from higai_layers.read.layer import BATCH_SIZE
 from higai_layers.read.source import Reading
 
 
@@ -33,7 +33,7 @@ class Findings:
 def check(definition: Definition, progress: Progress = lambda *_: None) -> Findings:
     with Reading() as reading:
         plan = prepare(definition, reading)
-        outcome = compute(plan, None, BATCH_SIZE, progress)
+        outcome = compute(plan, None, Execution(), progress)
     coverage = []
     for asset, totals in outcome.totals.items():
         unit = plan.assets[asset].model.spec.unit

@@ -1,13 +1,14 @@
 """The pass over all features, and the faults that only show once it is done."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from higai.assessment.asset import COMBINATION
-from higai.assessment.batch import BatchResult, Job, assess_batch
+from higai.assessment.batch import Job
+from higai.assessment.execution import Execution, Mapper, mapper_for
 from higai.assessment.feature_columns import added_names
 from higai.assessment.plan import Plan
 from higai.assessment.scenario import Scenario
@@ -18,11 +19,9 @@ from higai.hazard.measures import MEASURES
 from higai_layers.crs import crs_advice, describe
 from higai_layers.errors import listing
 from higai_layers.read.features import sample_coordinates
-from higai_layers.read.layer import Batch
 
 # Called with the stage's name, the work done, and the work in all if that is known.
 Progress = Callable[[str, int, int | None], None]
-Mapper = Callable[[str, Iterator[Batch]], Iterator[tuple[Batch, BatchResult]]]
 
 
 @dataclass
@@ -31,26 +30,23 @@ class Outcome:
     spools: dict[str, Spool] = field(default_factory=dict)
 
 
-def compute(plan: Plan, spool_folder: Path | None, batch_size: int, progress: Progress) -> Outcome:
+def compute(plan: Plan, spool_folder: Path | None, execution: Execution, progress: Progress) -> Outcome:
     """Assess every asset. Faults go to `plan.problems`. Without a spool folder, only totals are kept."""
     zones = {name: zones.index for name, zones in plan.zones.items()}
     job = Job(plan.assets, list(plan.scenarios.values()), zones, spool_folder is not None)
     group_of = {scenario.name: number for number, group in enumerate(job.groups.values()) for scenario in group}
     outcome = Outcome()
-
-    def mapper(name: str, batches: Iterator[Batch]) -> Iterator[tuple[Batch, BatchResult]]:
-        return ((batch, assess_batch(job, name, batch)) for batch in batches)
-
-    for number, name in enumerate(plan.assets):
-        with plan.problems.collect():
-            if spool_folder:
-                outcome.spools[name] = _new_spool(plan, name, spool_folder / f".asset{number}")
-            totals = AssetTotals(group_of)
-            _assess(plan, name, totals, outcome.spools.get(name), mapper, batch_size, progress)
-            outcome.totals[name] = totals
-            _report_unusable(plan, name, totals)
-            for scenario in plan.scenarios.values():
-                _judge_coverage(plan, name, scenario, totals)
+    with mapper_for(job, execution) as mapper:
+        for number, name in enumerate(plan.assets):
+            with plan.problems.collect():
+                if spool_folder:
+                    outcome.spools[name] = _new_spool(plan, name, spool_folder / f".asset{number}")
+                totals = AssetTotals(group_of)
+                _assess(plan, name, totals, outcome.spools.get(name), mapper, execution.batch_size, progress)
+                outcome.totals[name] = totals
+                _report_unusable(plan, name, totals)
+                for scenario in plan.scenarios.values():
+                    _judge_coverage(plan, name, scenario, totals)
     return outcome
 
 

@@ -12,6 +12,7 @@ import pyarrow as pa
 from higai.assessment import tables
 from higai.assessment.compute import Progress, compute
 from higai.assessment.definition import Assessment, Definition
+from higai.assessment.execution import Execution
 from higai.assessment.plan import prepare
 from higai.assessment.results import Results, load
 from higai.assessment.writer import write_scenario
@@ -22,14 +23,23 @@ from higai_layers.read.source import Reading
 from higai_layers.write.text import csv_bytes
 
 
-def run(assessment: Assessment | str | PathLike[str], out: str | PathLike[str] | None = None) -> Results:
+def run(
+    assessment: Assessment | str | PathLike[str],
+    out: str | PathLike[str] | None = None,
+    *,
+    totals_only: bool = False,
+    workers: int = 1,
+    scheduler: str | None = None,
+    batch_size: int = BATCH_SIZE,
+) -> Results:
     """Run an assessment file or an `Assessment`, and write the results to the folder `out`.
 
     Without `out` they go to a temporary folder that lasts as long as the returned object.
+    The other arguments are those of `higai run`.
     """
     scratch = _Scratch() if out is None else None
     folder = scratch.path if scratch else Path(out or ".")
-    execute(Definition(assessment), folder)
+    execute(Definition(assessment), folder, Execution(totals_only, workers, scheduler, batch_size))
     results = load(folder)
     for scenario in results.values():
         scenario._scratch = scratch
@@ -44,9 +54,7 @@ class _Scratch:
         weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
 
 
-def execute(
-    definition: Definition, out: Path, batch_size: int = BATCH_SIZE, progress: Progress = lambda *_: None
-) -> None:
+def execute(definition: Definition, out: Path, execution: Execution, progress: Progress = lambda *_: None) -> None:
     with Reading() as reading, ThreadPoolExecutor(1) as background:
         progress("Reading inputs", 0, None)
         plan = prepare(definition, reading)
@@ -55,7 +63,7 @@ def execute(
         hashes = background.submit(input_records, reading.files, definition.folder)
         files = {f"{name}.gpkg": scenario for name, scenario in plan.scenarios.items()}
         with new_results(out, [*files, SUMMARY], reading.files) as staged:
-            outcome = compute(plan, staged, batch_size, progress)
+            outcome = compute(plan, None if execution.totals_only else staged, execution, progress)
             plan.problems.raise_any()
             records = [*run_records(), *hashes.result()]
             for file, scenario in files.items():

@@ -15,13 +15,19 @@ AssessmentFile = Annotated[Path, typer.Argument(help="The assessment file (TOML)
 def run(
     assessment: AssessmentFile,
     out: Annotated[Path, typer.Option(help="Folder for the results.")] = Path("results"),
+    totals_only: Annotated[bool, typer.Option("--totals-only", help="Leave out the per-feature layers.")] = False,
+    workers: Annotated[int, typer.Option(min=1, help="Processes that assess features.")] = 1,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Assess on this Dask cluster.")] = None,
+    batch_size: Annotated[int | None, typer.Option(min=1, help="Features at a time; fewer take less memory.")] = None,
 ) -> None:
     """Estimate damage: one GeoPackage per scenario, and summary.csv."""
     from higai.assessment.definition import Definition
+    from higai.assessment.execution import Execution
     from higai.assessment.runner import execute
 
+    execution = Execution(totals_only, workers, scheduler, batch_size or Execution.batch_size)
     with progress_display() as progress:
-        execute(Definition(assessment), out, progress=progress)
+        execute(Definition(assessment), out, execution, progress)
     _print_results(out)
 
 
