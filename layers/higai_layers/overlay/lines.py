@@ -12,7 +12,7 @@ from higai_layers.overlay.parts import Parts
 from higai_layers.overlay.path import GAP, Path
 from higai_layers.overlay.zones import ZoneIndex
 
-_CHUNK_VERTICES = 24_000
+_CHUNK_VERTICES = 12_000
 
 
 def cut_lines(

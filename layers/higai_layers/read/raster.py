@@ -1,9 +1,11 @@
 """Rasters as surfaces. Only the tiles that hold wanted cells are ever read."""
 
+import uuid
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +28,10 @@ from higai_layers.read.source import Reading, Source
 from higai_layers.read.text import require_file
 
 RASTER_SUFFIXES = (".tif", ".tiff")
-_TILE = 1024
+_TILE_BITS = 9
+_TILE = 2**_TILE_BITS
+# 2 MB each.
+_CACHED_TILES = 128
 # A raster is on the JIS mesh if none of its edges is further off than this, in cells.
 _JIS_TOLERANCE = 2e-3
 
@@ -56,6 +61,8 @@ class RasterValues:
     path: Path | None = None
     band: int = 1
     array: Array | None = None
+    # Keeps one run from being served tiles of a file that has changed since another read it.
+    token: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     @property
     def extent(self) -> Extent:
@@ -78,18 +85,27 @@ class RasterValues:
         return values
 
     def _read(self, row: Ints, column: Ints) -> Floats:
-        assert self.path is not None
-        tiles, tile = distinct(row // _TILE * (self.shape[1] // _TILE + 1) + column // _TILE)
+        across = (self.shape[1] >> _TILE_BITS) + 1
+        tiles, tile = distinct((row >> _TILE_BITS) * across + (column >> _TILE_BITS))
+        within = ((row & (_TILE - 1)) << _TILE_BITS) + (column & (_TILE - 1))
         values = np.empty(len(row))
-        with open_geotiff(self.path) as dataset:
-            for members in np.split(
-                np.argsort(tile, kind="stable"), np.bincount(tile, minlength=len(tiles)).cumsum()[:-1]
-            ):
-                rows, columns = row[members], column[members]
-                window = ((rows.min(), rows.max() + 1), (columns.min(), columns.max() + 1))
-                block = dataset.read(self.band, window=window, masked=True)
-                values[members] = as_typed(block[rows - rows.min(), columns - columns.min()])
-            return values * dataset.scales[self.band - 1] + dataset.offsets[self.band - 1]
+        # Narrow integers sort in linear time.
+        order = np.argsort(tile.astype(np.min_scalar_type(len(tiles))), kind="stable")
+        for number, members in zip(tiles, np.split(order, np.bincount(tile).cumsum()[:-1]), strict=True):
+            values[members] = _tile(self.path, self.band, self.token, *divmod(int(number), across))[within[members]]
+        return values
+
+
+@lru_cache(maxsize=_CACHED_TILES)
+def _tile(path: Path, band: int, token: str, row: int, column: int) -> Floats:
+    tile = np.full((_TILE, _TILE), np.nan)
+    with open_geotiff(path) as dataset:
+        window = [
+            (at * _TILE, min((at + 1) * _TILE, size)) for at, size in zip((row, column), dataset.shape, strict=True)
+        ]
+        block = as_typed(dataset.read(band, window=tuple(window), masked=True))
+        tile[: block.shape[0], : block.shape[1]] = block * dataset.scales[band - 1] + dataset.offsets[band - 1]
+    return tile.ravel()
 
 
 def as_typed(values: Any) -> Floats:

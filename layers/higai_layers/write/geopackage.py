@@ -2,8 +2,9 @@
 
 import sqlite3
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
+from itertools import chain
 from pathlib import Path
 
 import pyarrow as pa
@@ -54,12 +55,13 @@ def write_layer(
     path: Path,
     name: str,
     batches: Iterable[pa.RecordBatch],
-    schema: pa.Schema,
     geometry_types: set[int] | None = None,
     crs: CRS | None = None,
 ) -> None:
     """Add a layer. With `geometry_types` (the WKB types present), the column GEOMETRY is its geometry."""
-    spatial = {}
+    batches = iter(batches)
+    first = next(batches)
+    schema, batches, spatial = first.schema, chain([first], batches), {}
     if geometry_types is not None:
         layer_type = wkb.layer_type(geometry_types)
         spatial = {"geometry_name": GEOMETRY, "geometry_type": layer_type, "crs": _crs_text(crs)}
@@ -85,7 +87,34 @@ def write_layer(
 def write_table(path: Path, name: str, table: pa.Table, crs: CRS | None = None) -> None:
     """Add a layer that fits in memory; a map layer if `crs` is given."""
     types = set(wkb.type_codes(whole(table[GEOMETRY])).tolist()) if crs else None
-    write_layer(path, name, table.to_batches(), table.schema, types, crs)
+    record = pa.record_batch([whole(column) for column in table.columns], schema=table.schema)
+    write_layer(path, name, [record], types, crs)
+
+
+def write_attributes(path: Path, tables: Mapping[str, pa.Table]) -> None:
+    """Add small tables of text and numbers. Plain SQL does it in a fraction of the time GDAL takes to open the file."""
+    if not path.exists():
+        (name, table), *rest = tables.items()
+        write_table(path, name, table)
+        tables = dict(rest)
+    with connect(path, write=True) as connection:
+        for name, table in tables.items():
+            columns = "".join(f", {quoted(field.name)} {_sql_type(field.type)}" for field in table.schema)
+            connection.execute(
+                f"CREATE TABLE {quoted(name)} ({_KEY} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL{columns})"
+            )
+            rows = zip(*(column.to_pylist() for column in table.columns), strict=True)
+            connection.executemany(f"INSERT INTO {quoted(name)} VALUES (NULL{', ?' * table.num_columns})", rows)
+            connection.execute(
+                "INSERT INTO gpkg_contents (table_name, data_type, identifier, srs_id) VALUES (?, 'attributes', ?, 0)",
+                [name, name],
+            )
+
+
+def _sql_type(kind: pa.DataType) -> str:
+    if pa.types.is_boolean(kind):
+        return "BOOLEAN"
+    return "INTEGER" if pa.types.is_integer(kind) else "REAL" if pa.types.is_floating(kind) else "TEXT"
 
 
 def _crs_text(crs: CRS | None) -> str | None:
@@ -100,4 +129,7 @@ def connect(path: Path, *, write: bool = False) -> Iterator[sqlite3.Connection]:
     # SQLite takes a network share as part of the path, not as the host.
     address = address if address.startswith("file:///") else address.replace("file://", "file:////", 1)
     with closing(sqlite3.connect(address, uri=True)) as connection, connection:
+        if write:
+            # Files are written under a scratch name and flushed once, so a journal would protect nothing.
+            connection.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
         yield connection

@@ -69,9 +69,10 @@ def assess_batch(job: Job, asset_name: str, batch: Batch) -> BatchResult:
         excluded = ~(features.usable & features.located)
         result.sums.update({(group, over): Sums(keys) for over, (keys, _) in bins.items()})
         _add_up(result, group, bins, None, {"quantity": quantity})
+        fixed = asset.model.fixed_rates(features.attributes, pieces.feature)
         for scenario in scenarios:
             sample = scenario.sample(pieces.cell_keys, pieces.cell_count, asset.model.measures)
-            rates = asset.model.rates(sample.values, features.attributes, pieces.cell, pieces.feature)
+            rates = asset.model.rates(sample.values, features.attributes, pieces.cell, pieces.feature, fixed)
             missed = np.isnan(rates.rate) | excluded[pieces.feature] if excluded.any() else np.isnan(rates.rate)
             amounts = {"damage": rates.rate * quantity}
             if missed.any():

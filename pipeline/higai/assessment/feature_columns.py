@@ -27,10 +27,13 @@ def feature_columns(
 ) -> pa.RecordBatch:
     count = len(features.quantity)
 
+    # One but for rounding. Dividing by it gives the same bits whichever way `mean` goes for a batch.
+    all_shares = sum_by(pieces.feature, pieces.share, count)
+
     def mean(values: Floats, unknown: Bools) -> Floats:
         """Weighted by quantity, over the part of each feature that has a value."""
         if not unknown.any():
-            return sum_by(pieces.feature, values * pieces.share, count)
+            return sum_by(pieces.feature, values * pieces.share, count) / all_shares
         weight = pieces.share * ~unknown
         return divide(
             sum_by(pieces.feature, np.where(unknown, 0.0, values) * weight, count),
@@ -48,5 +51,7 @@ def feature_columns(
     for measure in model.measures:
         values = sample.values[measure][pieces.cell]
         columns.append(nullable(mean(values, np.isnan(values) | nowhere)))
-    columns += [nullable(mean(np.broadcast_to(values, missed.shape), missed)) for values in rates.factors.values()]
+    columns += [
+        nullable(mean(np.broadcast_to(rates.factors[factor.name], missed.shape), missed)) for factor in model.factors
+    ]
     return pa.record_batch(columns, names=added_names(model))

@@ -13,6 +13,7 @@ from higai.assessment import tables
 from higai.assessment.compute import Progress, compute
 from higai.assessment.definition import Assessment, Definition
 from higai.assessment.execution import Execution
+from higai.assessment.mesh_layer import write_meshes
 from higai.assessment.plan import prepare
 from higai.assessment.results import Results, load
 from higai.assessment.writer import write_scenario
@@ -66,6 +67,8 @@ def execute(definition: Definition, out: Path, execution: Execution, progress: P
             outcome = compute(plan, None if execution.totals_only else staged, execution, progress)
             plan.problems.raise_any()
             records = [*run_records(), *hashes.result()]
+            progress("Writing the mesh", 0, None)
+            write_meshes({staged / file: scenario for file, scenario in files.items()}, outcome.totals)
             for file, scenario in files.items():
                 write_scenario(staged / file, plan, scenario, outcome, records, progress)
             summary = pa.concat_tables(tables.summary_table(plan, name, outcome.totals) for name in plan.scenarios)

@@ -1,19 +1,15 @@
-"""The layers of totals in a result: mesh, zones, summary, breakdown and notices."""
+"""The layers of totals in a result: zones, summary, breakdown and notices."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pyarrow as pa
 
 from higai.assessment.feature_columns import nullable
 from higai.assessment.plan import Plan
-from higai.assessment.scenario import Scenario
 from higai.assessment.totals import AssetTotals
-from higai_layers import mesh, wkb
-from higai_layers.arrays import Floats, Ints
-from higai_layers.grid import NO_CELL, Grid, distinct_cells, rows_and_columns
+from higai_layers.arrays import Floats
 from higai_layers.notices import Notice
-from higai_layers.read.layer import BATCH_SIZE
 from higai_layers.write.geopackage import GEOMETRY
 
 Totals = Mapping[str, AssetTotals]
@@ -26,32 +22,6 @@ def _texts(values: Iterable[object]) -> pa.Array:
 
 def _class_count(plan: Plan, asset: str) -> int:
     return int(np.prod(plan.assets[asset].model.class_shape))
-
-
-def mesh_values(scenario: Scenario, totals: Totals) -> tuple[Ints, dict[str, Floats]]:
-    """The cells that hold assets, with their hazard and totals. NO_CELL holds what has no place."""
-    amounts = {asset: each.amounts(scenario.name, "mesh") for asset, each in totals.items()}
-    cells, _ = distinct_cells(np.concatenate([each.keys[each.values["quantity"] > 0] for each in amounts.values()]))
-    sample = scenario.sample(scenario.keys_at_centres(cells), len(cells))
-    columns = {measure: np.where(cells == NO_CELL, np.nan, values) for measure, values in sample.values.items()}
-    for asset, each in amounts.items():
-        # Cells with no quantity add nothing, so it does not matter where they land.
-        grouped = each.regroup(np.searchsorted(cells, each.keys), len(cells) + 1)
-        columns.update({f"{asset}_{name}": values[:-1] for name, values in grouped.reported().items()})
-    return cells, columns
-
-
-def mesh_batches(grid: Grid, cells: Ints, columns: Mapping[str, Floats]) -> Iterator[pa.RecordBatch]:
-    for start in range(0, max(len(cells), 1), BATCH_SIZE):
-        part = slice(start, start + BATCH_SIZE)
-        keys, record = cells[part], {}
-        if grid.level:
-            codes, coded = mesh.codes_of_cells(*rows_and_columns(keys), grid.level)
-            record["mesh_code"] = pa.array(codes, mask=~coded).cast(pa.string())
-        record.update({name: nullable(values[part]) for name, values in columns.items()})
-        lon, lat = grid.corners(keys)
-        record[GEOMETRY] = wkb.quadrilaterals(np.where((keys == NO_CELL)[:, None], np.nan, lon), lat)
-        yield pa.record_batch(record)
 
 
 def zone_amounts(plan: Plan, layer: str, scenario: str | None, asset: str, totals: AssetTotals) -> dict[str, Floats]:

@@ -1,11 +1,9 @@
 """One GeoPackage per scenario."""
 
 from collections.abc import Iterator
-from itertools import chain
 from pathlib import Path
 
 import pyarrow as pa
-from pyproj import CRS
 
 from higai.assessment import tables
 from higai.assessment.compute import Outcome, Progress
@@ -13,9 +11,8 @@ from higai.assessment.contents import describe_contents, method_records
 from higai.assessment.plan import Plan
 from higai.assessment.scenario import Scenario
 from higai.provenance import Record, provenance_table
-from higai_layers import wkb
 from higai_layers.crs import JGD2011
-from higai_layers.write.geopackage import write_layer, write_table
+from higai_layers.write.geopackage import write_attributes, write_layer, write_table
 
 
 def write_scenario(
@@ -36,21 +33,16 @@ def write_scenario(
             done += len(batch)
 
     progress(stage, 0, work or None)
-    if scenario.grids:
-        cells, columns = tables.mesh_values(scenario, totals)
-        _write_stream(path, "mesh", tables.mesh_batches(scenario.grids[0], cells, columns), {wkb.POLYGON}, JGD2011)
     for asset, spool in outcome.spools.items():
-        _write_stream(path, asset, counting(spool.read(name)), spool.geometry_types, plan.layers[asset].crs)
+        write_layer(path, asset, counting(spool.read(name)), spool.geometry_types, plan.layers[asset].crs)
     for layer in plan.zones:
         write_table(path, layer, tables.zone_table(plan, layer, name, totals), JGD2011)
     contents = describe_contents(plan, scenario, bool(outcome.spools))
-    write_table(path, "summary", tables.summary_table(plan, name, totals))
-    write_table(path, "breakdown", tables.breakdown_table(plan, name, totals))
-    write_table(path, "notices", tables.notice_table([*plan.reading.notices, *plan.notices[name]]))
-    write_table(path, "provenance", provenance_table([*records, *method_records(plan, scenario)], contents))
+    small = {
+        "summary": tables.summary_table(plan, name, totals),
+        "breakdown": tables.breakdown_table(plan, name, totals),
+        "notices": tables.notice_table([*plan.reading.notices, *plan.notices[name]]),
+        "provenance": provenance_table([*records, *method_records(plan, scenario)], contents),
+    }
+    write_attributes(path, small)
     progress(stage, work or 1, work or 1)
-
-
-def _write_stream(path: Path, name: str, batches: Iterator[pa.RecordBatch], types: set[int], crs: CRS | None) -> None:
-    first = next(batches)
-    write_layer(path, name, chain([first], batches), first.schema, types, crs)

@@ -111,35 +111,45 @@ class Model:
             found[assumption.note] = np.all(tests, axis=0)
         return found
 
-    def rates(
-        self, hazard: Variables, attributes: Variables, cell: Ints | None = None, feature: Ints | None = None
-    ) -> Rates:
-        """rate(hazard[cell], attributes[feature]); without the indices, the arrays just broadcast.
+    def _spread(self, factor: Factor, variables: Variables, index: Ints | None, into: Rates) -> None:
+        values, capped = factor.evaluate(variables, self.classifiers)
+        into.factors[factor.name] = _take(values, index)
+        into.rate = into.rate * into.factors[factor.name]
+        if capped is not None:
+            into.capped[factor.name] = _take(capped, index)
 
-        A factor of hazard alone is worked out once per cell, and one of attributes alone once per feature.
-        """
-
-        def spread(values: Array, index: Ints | None) -> Array:
-            return values if index is None or not values.ndim else values[index]
-
+    def fixed_rates(self, attributes: Variables, feature: Ints | None = None) -> Rates:
+        """The part of the rate that depends on attributes alone, and so serves every scenario."""
         result = Rates(np.asarray(self.spec.scale))
         for factor in self.factors:
-            variables: Variables
-            if all(name in hazard for name in factor.inputs):
-                variables, index = hazard, cell
-            elif all(name in attributes for name in factor.inputs):
-                variables, index = attributes, feature
-            else:
-                index = None
-                variables = {
-                    name: spread(hazard[name], cell) if name in hazard else spread(attributes[name], feature)
+            if not MEASURES.keys() & factor.inputs:
+                self._spread(factor, attributes, feature, result)
+        for name in self.spec.times:
+            result.rate = result.rate * _take(attributes[name], feature)
+        return result
+
+    def rates(
+        self,
+        hazard: Variables,
+        attributes: Variables,
+        cell: Ints | None = None,
+        feature: Ints | None = None,
+        fixed: Rates | None = None,
+    ) -> Rates:
+        """rate(hazard[cell], attributes[feature]); without the indices, the arrays just broadcast."""
+        fixed = fixed or self.fixed_rates(attributes, feature)
+        result = Rates(fixed.rate, dict(fixed.factors), dict(fixed.capped))
+        for factor in self.factors:
+            if all(name in MEASURES for name in factor.inputs) and factor.inputs:
+                self._spread(factor, hazard, cell, result)
+            elif factor.name not in fixed.factors:
+                both = {
+                    name: _take(hazard[name], cell) if name in MEASURES else _take(attributes[name], feature)
                     for name in factor.inputs
                 }
-            values, capped = factor.evaluate(variables, self.classifiers)
-            result.factors[factor.name] = spread(values, index)
-            result.rate = result.rate * result.factors[factor.name]
-            if capped is not None:
-                result.capped[factor.name] = spread(capped, index)
-        for name in self.spec.times:
-            result.rate = result.rate * spread(attributes[name], feature)
+                self._spread(factor, both, None, result)
         return result
+
+
+def _take(values: Array, index: Ints | None) -> Array:
+    return values if index is None or not values.ndim else values[index]
