@@ -1,6 +1,7 @@
 """Numbers for people to read."""
 
 import math
+from collections.abc import Sequence
 
 
 def number(value: float | None, digits: int = 4) -> str:
@@ -29,3 +30,14 @@ def percent(share: float) -> str:
     if share < 1e-12 or share > 1 - 1e-12:
         return f"{abs(share):.0%}"
     return "<0.1%" if share < 0.001 else ">99.9%" if share > 0.999 else f"{share:.1%}"
+
+
+def column_decimals(values: Sequence[float], digits: int = 4) -> int:
+    """Decimals that give a column's largest value about `digits` figures; none if all are whole.
+
+    >>> column_decimals([1261.3, 0.5]), column_decimals([0.2, 0.01]), column_decimals([3, 4.0])
+    (0, 4, 0)
+    """
+    if all(abs(value - round(value)) < 1e-9 for value in values):
+        return 0
+    return min(max(digits - 1 - math.floor(math.log10(max(map(abs, values)))), 0), 8)

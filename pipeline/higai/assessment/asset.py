@@ -55,6 +55,7 @@ class Asset:
     stated: tuple[str, float] | None = None
     dimensions: frozenset[int] = field(default_factory=frozenset)
     spread: Spread | None = None
+    is_inventory: bool = False
 
     @property
     def columns(self) -> list[str]:

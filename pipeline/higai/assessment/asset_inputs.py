@@ -58,7 +58,9 @@ def open_asset(
     dimensions = frozenset(DIMENSIONS.values() if stated else (DIMENSIONS[kind] for kind in model.spec.geometry))
     assert layer.crs is not None
     skip = spec.unknown == "skip"
-    return Asset(name, model, Projection.of(layer.crs), bindings, skip, stated, dimensions, opened.spread), layer
+    return Asset(
+        name, model, Projection.of(layer.crs), bindings, skip, stated, dimensions, opened.spread, spec.is_inventory
+    ), layer
 
 
 def _fields_and_columns(spec: AssetSpec, model: Model, where: str) -> tuple[dict[str, FieldSpec], dict[str, str]]:

@@ -1,14 +1,20 @@
 """What a result file says of itself, so that it can be loaded and reported with nothing else at hand."""
 
+import re
 from typing import Any
 
 from higai.assessment.asset import Asset
 from higai.assessment.plan import Plan
 from higai.assessment.scenario import Scenario
+from higai.assessment.styling import Breaks
 from higai.provenance import Record
+from higai_layers.crs import Extent
+from higai_layers.surface import joint_extent
 
 
-def describe_contents(plan: Plan, scenario: Scenario, per_feature: bool) -> dict[str, Any]:
+def describe_contents(
+    plan: Plan, scenario: Scenario, per_feature: bool, breaks: Breaks, extents: dict[str, Extent]
+) -> dict[str, Any]:
     spec, grid = plan.definition.spec, scenario.grids[0] if scenario.grids else None
     return {
         "kind": "assessment",
@@ -20,8 +26,19 @@ def describe_contents(plan: Plan, scenario: Scenario, per_feature: bool) -> dict
         "zones": list(plan.zones),
         "features": per_feature,
         "grid": grid and {"level": grid.level, "affine": grid.affine, "crs": grid.projection.wkt},
-        "hazards": {measure: hazard.description for measure, hazard in scenario.hazards.items()},
-        "assets": {name: _describe_asset(asset) for name, asset in plan.assets.items()},
+        "extent": joint_extent(list(extents.values())),
+        "hazards": {
+            measure: {
+                "description": hazard.description,
+                "description_ja": hazard.description_ja,
+                "constant": scenario.is_constant(measure),
+            }
+            for measure, hazard in scenario.hazards.items()
+        },
+        "assets": {
+            name: {**_describe_asset(asset), "breaks": breaks[name], "extent": extents[name]}
+            for name, asset in plan.assets.items()
+        },
     }
 
 
@@ -33,6 +50,7 @@ def _describe_asset(asset: Asset) -> dict[str, Any]:
         "source",
         "verification",
         "formula",
+        "formula_ja",
         "unit",
         "unit_ja",
         "damage_unit",
@@ -43,6 +61,7 @@ def _describe_asset(asset: Asset) -> dict[str, Any]:
         "model": model.name,
         "corrected": model.corrected,
         **model.spec.model_dump(include=texts),
+        "inventory": asset.is_inventory,
         "measures": model.measures,
         "factors": [factor.name for factor in model.factors],
         "labels": {name: [spec.label or name, spec.label_ja or spec.label or name] for name, spec in labelled.items()},
@@ -53,7 +72,10 @@ def _describe_asset(asset: Asset) -> dict[str, Any]:
 def _class_names(asset: Asset, field: str) -> dict[str, str]:
     """Each class of a field, with its Japanese name."""
     keys = asset.model.spec.fields[field].keys or {}
-    return {label: (keys.get(label) or [label])[0] for label in asset.model.classifiers[field].labels}
+    labels = asset.model.classifiers[field].labels
+    if keys:
+        return {label: (keys[label] or [label])[0] for label in labels}
+    return {label: re.sub(r"<(.+)", r"\1未満", label).replace(" to ", "以上 ").replace("+", "以上") for label in labels}
 
 
 def method_records(plan: Plan, scenario: Scenario) -> list[Record]:

@@ -50,25 +50,23 @@ class HazardReader:
         scale = Scale.of(measure, entry.unit, entry.nodata, where)
         if entry.value is not None:
             value, classed = scale.constant(entry.value, where)
-            hazard = Hazard(
-                f"{entry.value} {entry.unit or MEASURES[measure].unit}".strip() + " everywhere",
-                value,
-                classed=classed,
-            )
+            text = f"{entry.value} {entry.unit or MEASURES[measure].unit}".strip()
+            hazard = Hazard(f"{text} everywhere", f"全域で {text}", value, classed=classed)
         elif entry.from_:
             try:
-                hazard = Hazard(
-                    f"converted from {entry.from_}: {relation(entry.from_, measure)}",
-                    converted_from=entry.from_,
-                )
+                used = relation(entry.from_, measure)
             except InputError as error:
                 raise InputError(f"{where}: {error}") from None
+            in_japanese = f"{MEASURES[entry.from_].label_ja}から換算: {used.in_japanese}"
+            hazard = Hazard(f"converted from {entry.from_}: {used}", in_japanese, converted_from=entry.from_)
             notices.add(measure, "converted", f"{MEASURES[measure].label} was {hazard.description}.")
         else:
             hazard = self._from_sources(entry, scale, where)
         hazard.unit_stated = scale.stated
         if entry.fill is not None:
             hazard.fill = scale.constant(entry.fill, f"{where}.fill")[0]
+            hazard.description += f"; {entry.fill} where it has no value"
+            hazard.description_ja += f"、値のないメッシュは {entry.fill}"
         for given in (entry.value, entry.fill) if measure == "intensity" and not scale.stated else ():
             if (whole := str(given)) in ("5", "6"):
                 message = f"{whole} was read as the instrumental value {whole}.0, which is class {whole}強."
@@ -102,12 +100,17 @@ class HazardReader:
             rasters = [CheckedRaster(open_raster(source, entry.band, self.reading), scale) for source in sources]
             if entry.mesh not in (None, rasters[0].grid.level):
                 raise InputError(f"{where}: {names} does not lie on the {entry.mesh} mesh. Remove `mesh`.")
-            return Hazard(names, surface=Mosaic(rasters), classed=rasters[0].classed)
+            return Hazard(names, names, surface=Mosaic(rasters), classed=rasters[0].classed)
         tables = [self._table(source, entry, scale.measure) for source in sources]
         columns = [_value_column(table, entry.column, scale.measure) for table in tables]
         read = [scale.column(table.table, column) for table, column in zip(tables, columns, strict=True)]
         surface = merge_cell_values(tables, [values for values, _ in read])
-        return Hazard(f"{names}, column {columns[0]}", surface=surface, classed=any(classed for _, classed in read))
+        return Hazard(
+            f"{names}, column {columns[0]}",
+            f"{names} の列「{columns[0]}」",
+            surface=surface,
+            classed=any(classed for _, classed in read),
+        )
 
     def _shakemap(self, source: Source, entry: HazardSpec, measure: str, where: str) -> Source:
         if entry.unit:

@@ -1,7 +1,8 @@
 """Finished results, read from their GeoPackages."""
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from html import escape
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,12 +10,18 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 import pyogrio
+from pyproj import CRS
 
+from higai.formatting import number
+from higai.language import Language
 from higai.provenance import read_stamp, require_readable, results_in
+from higai_layers.arrays import Ints
+from higai_layers.crs import Projection
 from higai_layers.errors import InputError, listing, suggest
+from higai_layers.grid import Grid
 from higai_layers.overlay.shapes import to_geometries
 from higai_layers.read.numbers import whole
-from higai_layers.write.geopackage import connect, quoted
+from higai_layers.write.geopackage import GEOMETRY, connect, quoted
 
 _TABLES = ("summary", "breakdown", "notices", "provenance")
 
@@ -46,7 +53,7 @@ class ScenarioResults(Mapping[str, pd.DataFrame]):
     def __getitem__(self, layer: str) -> pd.DataFrame:
         if layer not in self:
             raise KeyError(f"No layer {layer!r}. {suggest(str(layer), self)}")
-        return self._table(layer) if layer in _TABLES else self._read(layer)
+        return self._attributes(layer) if layer in _TABLES else self._read(layer)
 
     def _read(self, layer: str, **options: Any) -> Any:
         self._require_unchanged()
@@ -54,8 +61,55 @@ class ScenarioResults(Mapping[str, pd.DataFrame]):
             warnings.filterwarnings("ignore", "Measured")
             return _to_frame(*pyogrio.read_arrow(self.path, layer=layer, **options))
 
-    def _table(self, layer: str) -> pd.DataFrame:
-        return self._query(f"SELECT * FROM {quoted(layer)}").drop(columns="fid")
+    def _attributes(self, layer: str) -> pd.DataFrame:
+        """A layer without its geometry."""
+        kinds = (
+            self._query(f"PRAGMA table_info({quoted(layer)})")
+            .set_index("name")["type"]
+            .drop(["fid", GEOMETRY], errors="ignore")
+        )
+        frame = self._query(f"SELECT {', '.join(map(quoted, kinds.index))} FROM {quoted(layer)} ORDER BY fid")
+        return frame.astype({name: float for name, kind in kinds.items() if kind == "REAL"})
+
+    def _cells(self) -> tuple[Grid, Ints, pd.DataFrame]:
+        """The mesh layer's grid, cells and values."""
+        about = self._contents["grid"]
+        if about is None:
+            raise InputError(f"Scenario {self.name} has no mesh, as all its measures are constants.")
+        projection = Projection.of(CRS(about["crs"])) if about["crs"] else Projection()
+        grid, frame = Grid(projection, tuple(about["affine"]), about["level"]), self._attributes("mesh")
+        ids, (west, south, east, north) = pyogrio.read_bounds(self.path, layer="mesh", where=f"{GEOMETRY} IS NOT NULL")
+        return grid, grid.keys_at((west + east) / 2, (south + north) / 2), frame.iloc[ids - 1]
+
+    def plot(self, what: str | None = None, *, by: str | None = None, ax: Any = None, lang: str = "en") -> Any:
+        """Map an asset's damage (by "mesh" or by a zone layer) or a hazard measure. Returns the axes."""
+        import matplotlib.pyplot as plt
+
+        from higai.report.drawing import house_style
+        from higai.report.result_maps import ResultMaps
+
+        what = what or next(iter(self._contents["assets"]))
+        with house_style():
+            axes = ax or plt.subplots(figsize=(6.4, 4.4), layout="constrained")[1]
+            ResultMaps(self, Language(lang)).draw(axes, what, by)
+            axes.set_title(
+                f"{what}: {self.name}" + " (synthetic)" * self._contents["synthetic"],
+                family=plt.rcParams["font.family"],
+            )
+        return axes
+
+    def to_geotiff(self, path: str | PathLike[str], columns: Sequence[str] | None = None) -> None:
+        """Write columns of the mesh layer (by default all) as named bands, with NaN where there is no value."""
+        from higai_layers.write.geotiff import write_geotiff
+
+        grid, keys, frame = self._cells()
+        known = [name for name in frame.columns if name != "mesh_code"]
+        for name in set(columns or ()).difference(known):
+            raise InputError(f"The mesh has no column {name!r}. {suggest(name, known)}")
+        write_geotiff(Path(path), grid, keys, {name: frame[name].to_numpy(float) for name in columns or known})
+
+    def _repr_html_(self) -> str:
+        return Results([self])._repr_html_()
 
     def _query(self, sql: str) -> pd.DataFrame:
         self._require_unchanged()
@@ -97,6 +151,33 @@ class Results(Mapping[str, ScenarioResults]):
         frames = [each["notices"].assign(scenario=name) for name, each in self.items()]
         notices = pd.concat([frame.astype({"count": "Int64"}) for frame in frames], ignore_index=True)
         return notices[["scenario", *notices.columns[:-1]]]
+
+    def plot(self, what: str | None = None, *, by: str | None = None, lang: str = "en") -> Any:
+        """One map for each scenario, in the same colours. Returns the figure."""
+        import matplotlib.pyplot as plt
+
+        columns = min(len(self), 2)
+        rows = -(-len(self) // columns)
+        figure = plt.figure(figsize=(6.4 * columns, 4 * rows), layout="constrained")
+        for place, scenario in enumerate(self.values(), start=1):
+            scenario.plot(what, by=by, ax=figure.add_subplot(rows, columns, place), lang=lang)
+        return figure
+
+    def write_report(self, folder: str | PathLike[str], *, lang: str = "en") -> list[Path]:
+        """Write report.html and report.xlsx, in "en" or "ja", and return their paths."""
+        from higai.report import write_document
+        from higai.report.assessment import assessment_document
+
+        return write_document(assessment_document(self, Language(lang)), Path(folder), Language(lang))
+
+    def _repr_html_(self) -> str:
+        contents, notices = next(iter(self.values()))._contents, self.notices
+        units = self.summary["asset"].map(lambda asset: contents["assets"][asset]["damage_unit"])
+        table = self.summary.assign(**{"": units}).to_html(index=False, float_format=number, na_rep="–", border=0)
+        warned = notices[notices["level"] == "warning"].drop_duplicates(["subject", "message"])
+        items = "".join(f"<li>{escape(f'{row.subject}: {row.message}')}</li>" for row in warned.itertuples())
+        layers = escape(listing(next(iter(self.values()))))
+        return f"<b>{escape(contents['title'])}</b>{table}<ul>{items}</ul><small>Layers: {layers}</small>"
 
     def __getitem__(self, scenario: str) -> ScenarioResults:
         if scenario not in self._scenarios:

@@ -7,21 +7,16 @@ from concurrent.futures import ThreadPoolExecutor
 from os import PathLike
 from pathlib import Path
 
-import pyarrow as pa
-
-from higai.assessment import tables
 from higai.assessment.compute import Progress, compute
 from higai.assessment.definition import Assessment, Definition
 from higai.assessment.execution import Execution
-from higai.assessment.mesh_layer import write_meshes
 from higai.assessment.plan import prepare
 from higai.assessment.results import Results, load
-from higai.assessment.writer import write_scenario
+from higai.assessment.writer import write_results
 from higai.folder import SUMMARY, new_results
 from higai.provenance import input_records, run_records
 from higai_layers.read.layer import BATCH_SIZE
 from higai_layers.read.source import Reading
-from higai_layers.write.text import csv_bytes
 
 
 def run(
@@ -62,14 +57,8 @@ def execute(definition: Definition, out: Path, execution: Execution, progress: P
         plan.problems.raise_any()
         progress("Reading inputs", 1, 1)
         hashes = background.submit(input_records, reading.files, definition.folder)
-        files = {f"{name}.gpkg": scenario for name, scenario in plan.scenarios.items()}
+        files = [f"{name}.gpkg" for name in plan.scenarios]
         with new_results(out, [*files, SUMMARY], reading.files) as staged:
             outcome = compute(plan, None if execution.totals_only else staged, execution, progress)
             plan.problems.raise_any()
-            records = [*run_records(), *hashes.result()]
-            progress("Writing the mesh", 0, None)
-            write_meshes({staged / file: scenario for file, scenario in files.items()}, outcome.totals)
-            for file, scenario in files.items():
-                write_scenario(staged / file, plan, scenario, outcome, records, progress)
-            summary = pa.concat_tables(tables.summary_table(plan, name, outcome.totals) for name in plan.scenarios)
-            (staged / SUMMARY).write_bytes(csv_bytes(summary.to_pandas()))
+            write_results(staged, plan, outcome, [*run_records(), *hashes.result()], progress)

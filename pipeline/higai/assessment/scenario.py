@@ -17,6 +17,7 @@ class Hazard:
     """One measure: a constant, a surface, or a conversion of another measure."""
 
     description: str
+    description_ja: str
     constant: float | None = None
     surface: Surface | None = None
     converted_from: str | None = None
@@ -49,6 +50,10 @@ class Scenario:
     def extent(self) -> Extent | None:
         extents = [hazard.surface.extent for hazard in self.hazards.values() if hazard.surface]
         return joint_extent(extents) if extents else None
+
+    def is_constant(self, measure: str) -> bool:
+        hazard = self.hazards[measure]
+        return self.is_constant(hazard.converted_from) if hazard.converted_from else hazard.surface is None
 
     def keys_at_centres(self, cells: Ints) -> list[Ints]:
         """For cells of the finest grid, the cell of each grid that holds their centre."""

@@ -5,6 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from higai.assessment.feature_columns import SOURCE_ID
 from higai_layers import wkb
@@ -22,9 +23,17 @@ class Spool:
         self._writers: dict[str | None, pa.ipc.RecordBatchStreamWriter] = {}
         self.names = free_names(columns, [*added, SOURCE_ID])
         self.geometry_types: set[int] = set()
+        self.peak_rate = 0.0
+
+    @property
+    def dimensions(self) -> list[int]:
+        """Of the geometries present: 0 for points, 1 for lines, 2 for polygons."""
+        kinds = {code % 1000 for code in self.geometry_types}
+        return sorted({(kind - 1) % 3 for kind in kinds if 0 < kind < wkb.COLLECTION}) or [2]
 
     def add(self, batch: Batch, results: dict[str, pa.RecordBatch]) -> None:
         self.geometry_types.update(distinct(wkb.type_codes(batch.geometry))[0].tolist())
+        self.peak_rate = max([self.peak_rate, *(pc.max(added["rate"]).as_py() or 0 for added in results.values())])
         columns = [
             *(storable(column) for column in batch.table.data.columns),
             pa.array(batch.table.rows),

@@ -8,15 +8,34 @@ import pyarrow as pa
 from higai.assessment import tables
 from higai.assessment.compute import Outcome, Progress
 from higai.assessment.contents import describe_contents, method_records
+from higai.assessment.mesh_layer import write_meshes
 from higai.assessment.plan import Plan
 from higai.assessment.scenario import Scenario
+from higai.assessment.styling import asset_extent, damage_breaks, write_look
+from higai.folder import SUMMARY
 from higai.provenance import Record, provenance_table
 from higai_layers.crs import JGD2011
 from higai_layers.write.geopackage import write_attributes, write_layer, write_table
+from higai_layers.write.text import csv_bytes
 
 
-def write_scenario(
-    path: Path, plan: Plan, scenario: Scenario, outcome: Outcome, records: list[Record], progress: Progress
+def write_results(folder: Path, plan: Plan, outcome: Outcome, records: list[Record], progress: Progress) -> None:
+    files = {folder / f"{name}.gpkg": scenario for name, scenario in plan.scenarios.items()}
+    progress("Writing the mesh", 0, None)
+    write_meshes(files, outcome.totals)
+    breaks = damage_breaks(plan, outcome)
+    extents = {asset: asset_extent(plan, asset, outcome) for asset in plan.assets}
+    for path, scenario in files.items():
+        contents = describe_contents(plan, scenario, bool(outcome.spools), breaks, extents)
+        provenance = provenance_table([*records, *method_records(plan, scenario)], contents)
+        _write_layers(path, plan, scenario, outcome, provenance, progress)
+        write_look(path, contents, outcome)
+    summary = pa.concat_tables(tables.summary_table(plan, name, outcome.totals) for name in plan.scenarios)
+    (folder / SUMMARY).write_bytes(csv_bytes(summary.to_pandas()))
+
+
+def _write_layers(
+    path: Path, plan: Plan, scenario: Scenario, outcome: Outcome, provenance: pa.Table, progress: Progress
 ) -> None:
     name, totals = scenario.name, outcome.totals
     stage, done, work = (
@@ -37,12 +56,11 @@ def write_scenario(
         write_layer(path, asset, counting(spool.read(name)), spool.geometry_types, plan.layers[asset].crs)
     for layer in plan.zones:
         write_table(path, layer, tables.zone_table(plan, layer, name, totals), JGD2011)
-    contents = describe_contents(plan, scenario, bool(outcome.spools))
     small = {
         "summary": tables.summary_table(plan, name, totals),
         "breakdown": tables.breakdown_table(plan, name, totals),
         "notices": tables.notice_table([*plan.reading.notices, *plan.notices[name]]),
-        "provenance": provenance_table([*records, *method_records(plan, scenario)], contents),
+        "provenance": provenance,
     }
     write_attributes(path, small)
     progress(stage, work or 1, work or 1)

@@ -54,6 +54,7 @@ class ModelSpec(Schema):
     source: str
     verification: Verification = "unverified"
     formula: str = ""
+    formula_ja: str = ""
     geometry: list[Literal["point", "line", "polygon"]] = Field(min_length=1)
     quantity: str
     unit: str

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from higai._arguments import one_of, within
 from higai.hazard.measures import MEASURES
-from higai.verification import WORDING, Verification
+from higai.verification import WORDING, WORDING_JA, Verification
 from higai_layers.arrays import Floats
 from higai_layers.errors import InputError
 
@@ -26,6 +26,10 @@ class Relation:
 
     def __str__(self) -> str:
         return f"{self.formula} ({self.source}; {WORDING[self.verification]})"
+
+    @property
+    def in_japanese(self) -> str:
+        return f"{self.formula} ({self.source}、{WORDING_JA[self.verification]})"
 
 
 def _log(values: Floats) -> Floats:
