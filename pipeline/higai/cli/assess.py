@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from higai.cli.display import print_notice, print_notices, print_table, progress_display
+from higai.cli.present import Lang, report
 from higai.formatting import percent
 from higai_layers.errors import InputError
 
@@ -72,12 +73,15 @@ def init(
     print(f"Then: higai check {out}")
 
 
-def demo(folder: Annotated[Path, typer.Argument(help="Folder to create.")] = Path("higai-demo")) -> None:
-    """Make a synthetic prefecture, assess it, and leave its inputs as a template."""
+def demo(
+    folder: Annotated[Path, typer.Argument(help="Folder to create.")] = Path("higai-demo"), lang: Lang = "en"
+) -> None:
+    """Make a synthetic prefecture, assess and report it, and leave its inputs as a template."""
     from higai.demo import write_demo
 
     assessment = write_demo(folder)
     run(assessment, folder / "results")
+    report(folder / "results", lang)
     print(f"To start your own assessment, copy and edit {assessment}")
 
 

@@ -1,0 +1,67 @@
+"""Figures in the report's manner, with no change to the user's matplotlib settings."""
+
+import io
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, fontManager
+from matplotlib.rcsetup import cycler
+
+from higai.report.document import Picture
+from higai.report.fonts import font_path
+
+INK, SOFT = "#1e2228", "#5b6470"
+# Okabe and Ito's palette, which holds up under colour blindness.
+SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+
+
+@cache
+def _family() -> str:
+    fontManager.addfont(font_path())
+    return FontProperties(fname=font_path()).get_name()
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    settings: Any = {
+        "font.family": [_family(), "DejaVu Sans"],
+        "font.size": 9,
+        # Users' text may hold $.
+        "text.parse_math": False,
+        "text.color": INK,
+        "axes.edgecolor": SOFT,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.axisbelow": True,
+        "axes.prop_cycle": cycler(color=SERIES),
+        "grid.color": "#e3e6ea",
+        "legend.frameon": False,
+    }
+    with matplotlib.rc_context(settings), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def new_figure(width_in: float = 5.4, height_in: float = 3.8) -> Figure:
+    return Figure((width_in, height_in), layout="constrained")
+
+
+def map_picture(draw: Callable[[Any], float], caption: str) -> Picture:
+    """`draw` fills the axes and returns their height over width. Maps of one area come out the same size."""
+    with house_style():
+        figure = Figure()
+        shape = draw(figure.add_axes((0.003, 0.005, 0.75, 0.99)))
+        figure.set_size_inches(5.4, 5.4 * 0.75 * shape)
+        return as_picture(figure, caption)
+
+
+def as_picture(figure: Figure, caption: str) -> Picture:
+    """As PNG, whose weight does not grow with the data."""
+    drawn = io.BytesIO()
+    figure.savefig(drawn, format="png", dpi=180, facecolor="white", metadata={"Software": None})
+    return Picture(caption, drawn.getvalue())
