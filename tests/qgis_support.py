@@ -1,0 +1,53 @@
+"""Calls into real QGIS, through the system's Python."""
+
+import json
+import os
+import subprocess
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+PYTHON = os.environ.get("QGIS_PYTHON", "/usr/bin/python3")
+
+
+@cache
+def _has_qgis():
+    return (
+        Path(PYTHON).exists()
+        and not subprocess.run([PYTHON, "-c", "import qgis.core"], capture_output=True, check=False).returncode
+    )
+
+
+def in_qgis(action, *arguments):
+    if not _has_qgis():
+        (pytest.fail if os.environ.get("HIGAI_REQUIRE_PROGRAMS") else pytest.skip)(
+            f"{PYTHON} cannot import qgis; install QGIS or set QGIS_PYTHON"
+        )
+    with tempfile.TemporaryDirectory() as home:
+        environment = {
+            "PATH": os.defpath,
+            "HOME": home,
+            "XDG_RUNTIME_DIR": home,
+            "QT_QPA_PLATFORM": "offscreen",
+            "LANG": "C.UTF-8",
+        }
+        script = Path(__file__).parent / "qgis_tests" / "in_qgis.py"
+        done = subprocess.run(
+            [PYTHON, script, action, *map(str, arguments)],
+            capture_output=True,
+            encoding="utf-8",
+            env=environment,
+            timeout=180,
+            check=False,
+        )
+    assert "RESULT" in done.stdout, done.stderr
+    return json.loads(done.stdout.split("RESULT", 1)[1])
+
+
+def assert_every_feature_is_drawn_once(layer):
+    assert layer["valid"]
+    assert layer["renderer"] == "RuleRenderer", layer["name"]
+    assert all(rule["fits"] for rule in layer["rules"]), layer["name"]
+    assert sum(rule["count"] for rule in layer["rules"] if "partial" not in rule["filter"]) == layer["count"]
