@@ -26,3 +26,14 @@ def length_m(delta_lon: Floats, delta_lat: Floats, middle_lat: Floats) -> Floats
 def m2_per_square_degree(lat: Floats) -> Floats:
     east, north = _squared_scales(lat)
     return _EQUATOR_M_PER_DEG**2 * np.sqrt(east * north)
+
+
+def cartesian_km(lon: Floats, lat: Floats) -> Floats:
+    """Earth-centred positions on the last axis. Their distances are within 1e-5 of geodesics up to 100 km."""
+    lon, lat = np.radians(lon), np.radians(lat)
+    normal_km = SEMI_MAJOR_M / 1000 / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(lat) ** 2)
+    across_km = normal_km * np.cos(lat)
+    return np.stack(
+        [across_km * np.cos(lon), across_km * np.sin(lon), normal_km * (1 - _ECCENTRICITY_SQUARED) * np.sin(lat)],
+        axis=-1,
+    )

@@ -4,11 +4,14 @@ import re
 import tomllib
 import typing
 from collections.abc import Iterator, Mapping
-from typing import Any, TypeVar
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
 from higai_layers.errors import InputError, suggest
+from higai_layers.read.text import read_text
 
 # What `higai init` writes where only the user can tell.
 DECIDE = "DECIDE"
@@ -23,6 +26,19 @@ class Schema(BaseModel):
 
 
 AnySchema = TypeVar("AnySchema", bound=Schema)
+
+
+def _rising(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    if len(points) < 2 or any(low[0] >= high[0] for low, high in pairwise(points)) or min(map(min, points)) < 0:
+        raise ValueError(f"{points} is not a curve. Give two or more points [x, y], none negative, with x rising.")
+    return points
+
+
+Curve = Annotated[list[tuple[float, float]], AfterValidator(_rising)]
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    return parse_toml(read_text(path), path.name)
 
 
 def parse_toml(text: str, label: str) -> dict[str, Any]:

@@ -64,7 +64,7 @@ def layer_from_table(table: Table, source: Source, reading: Reading) -> Layer:
         drawn = shapely.total_bounds(shapely.from_wkb(geometry.slice(0, 1000).to_numpy(zero_copy_only=False)))
         crs = crs or (JGD2011 if (np.abs(drawn) <= [180, 90, 180, 90]).all() else None)
     else:
-        easting, northing, crs = _read_points(table, (names[0], names[1]), crs, source, reading)
+        easting, northing, crs = point_coordinates(table, (names[0], names[1]), crs, source, reading)
         geometry = wkb.points(easting, northing)
     return Layer.in_memory(Batch(with_number_types(table), geometry), crs)
 
@@ -84,7 +84,7 @@ def _from_wkt(table: Table, name: str) -> pa.Array:
     return pa.array(shapely.to_wkb(geometries, flavor="iso"), pa.large_binary())
 
 
-def _read_points(
+def point_coordinates(
     table: Table, names: tuple[str, str], crs: CRS | None, source: Source, reading: Reading
 ) -> tuple[Floats, Floats, CRS]:
     """Eastings and northings (NaN where blank), in whichever order the two columns prove to be."""

@@ -15,7 +15,15 @@ from higai_layers.grid import Grid, cell_keys
 from higai_layers.overlay.shapes import to_geometries
 from higai_layers.read.features import is_table, open_layer, open_table
 from higai_layers.read.layer import Batch
-from higai_layers.read.mesh_codes import CODE_NAMES, FINE_LEVELS, code_column, read_cells, require_code_column
+from higai_layers.read.mesh_codes import (
+    CODE_NAMES,
+    FINE_LEVELS,
+    code_column,
+    possible_levels,
+    read_cells,
+    read_codes,
+    require_code_column,
+)
 from higai_layers.read.source import Reading, Source
 from higai_layers.read.table import Table
 from higai_layers.surface import CellValues
@@ -35,12 +43,22 @@ class MeshTable:
 
 
 def read_mesh_table(
-    source: Source, reading: Reading, *, level: str | None, code: str | None, hints: Sequence[str] = ()
+    source: Source,
+    reading: Reading,
+    *,
+    level: str | None,
+    code: str | None,
+    hints: Sequence[str] = (),
+    likely_level: str | None = None,
 ) -> MeshTable:
+    """`likely_level` settles ten-digit codes, if neither `level` nor the file itself does."""
     if not is_table(source):
         return _from_polygons(source, reading, level, code)
     table = open_table(source, reading, [*hints, *([code] if code else CODE_NAMES)])
     name = require_code_column(table, code)
+    level = level or next((line.split()[-1] for line in table.preamble if line.startswith("# mesh = ")), None)
+    if level is None and likely_level in possible_levels(read_codes(table, name)):
+        level = likely_level
     keys, level = read_cells(table, name, level, reading.notices)
     if source.crs is None:
         return MeshTable(table, Grid.jis(level), keys, name)

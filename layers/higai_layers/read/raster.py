@@ -61,6 +61,7 @@ class RasterValues:
     path: Path | None = None
     band: int = 1
     array: Array | None = None
+    remarks: tuple[str, ...] = ()
     # Keeps one run from being served tiles of a file that has changed since another read it.
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
 
@@ -132,7 +133,7 @@ def open_geotiff(path: Path) -> Iterator[Any]:
         raise InputError(f"{path.name}: cannot be read as GeoTIFF ({error}). Copy or export it again.") from None
 
 
-def open_raster(source: Source, band: int | str | None, reading: Reading) -> RasterValues:
+def open_raster(source: Source, band: int | str | None, reading: Reading, likely_band: str = "") -> RasterValues:
     if source.path is None:
         values = np.ma.asarray(source.data.values)
         if values.ndim != 2 or not values.size or values.dtype.kind not in "iuf":
@@ -152,12 +153,22 @@ def open_raster(source: Source, band: int | str | None, reading: Reading) -> Ras
         limits.refuse_over(block_cells, limits.RASTER_BLOCK_CELLS, source.label, "cells in one block", "Save it tiled.")
         if dataset.transform.is_identity:
             raise InputError(f"{source.label}: the image has no georeferencing. Export it as GeoTIFF.")
+        band = likely_band if band is None and likely_band in dataset.descriptions else band
         number = _band_number(dataset.descriptions, band, source.label)
+        remarks = tuple(dataset.tags().get("TIFFTAG_IMAGEDESCRIPTION", "").splitlines())
         own_crs = dataset.crs.to_wkt() if dataset.crs else None
         grid, origin, steps = _place(source, own_crs, tuple(dataset.transform)[:6], dataset.shape, reading)
         whole_numbers = np.dtype(dataset.dtypes[number - 1]).kind != "f" and dataset.scales[number - 1] == 1
         return RasterValues(
-            source.label, grid, origin, steps, dataset.shape, whole_numbers, source.path.resolve(), number
+            source.label,
+            grid,
+            origin,
+            steps,
+            dataset.shape,
+            whole_numbers,
+            source.path.resolve(),
+            number,
+            remarks=remarks,
         )
 
 

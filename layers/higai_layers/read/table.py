@@ -39,6 +39,8 @@ class Table:
     row_word: str = "row"
     # Columns in which 1,234 could be either a thousand or one and a bit.
     ambiguous: frozenset[str] = frozenset()
+    # The lines above the header.
+    preamble: tuple[str, ...] = ()
 
     @property
     def names(self) -> list[str]:
@@ -64,6 +66,9 @@ class Table:
     def texts(self, name: str) -> list[str]:
         return self.column(name).cast(pa.string()).fill_null("").to_pylist()
 
+    def with_column(self, name: str, texts: Sequence[str]) -> "Table":
+        return replace(self, data=self.data.set_column(self.names.index(name), name, pa.array(texts, pa.string())))
+
     def take(self, index: Array) -> "Table":
         index = np.flatnonzero(index) if index.dtype == bool else index
         return replace(self, data=self.data.take(index) if self.names else self.data, rows=self.rows[index])
@@ -87,13 +92,24 @@ class Table:
             problem = "could have a decimal mark or a thousands separator"
             self.refuse(doubtful, name, problem, "Save the file with decimal points and no separators.")
 
-    def numbers(self, name: str, *, affixes: Sequence[str] = (), blanks: bool = True) -> Floats:
+    def numbers(
+        self, name: str, *, affixes: Sequence[str] = (), blanks: bool = True, limits: tuple[float, float] | None = None
+    ) -> Floats:
         """A column's numbers, NaN where blank. Anything else is an error, as are blanks if not allowed."""
         self.require_clear_decimals(name)
         values, unreadable = to_numbers(self.column(name), affixes)
         self.refuse(unreadable, name, "is not a number", "Correct it." + " Leave it blank if unknown." * blanks)
         if not blanks:
             self.refuse(np.isnan(values), name, "is not allowed here", "Fill in the value.")
+        if limits:
+            least, most = limits
+            rule = f"from {least:g} to {most:g}" if abs(least) > 1e-6 or not least else f"above 0 and at most {most:g}"
+            self.refuse(
+                (values < least) | (values > most),
+                name,
+                "is out of range",
+                f"It must be {rule}.".replace(" to inf", " up").replace(" and at most inf", ""),
+            )
         return values
 
 
@@ -131,6 +147,7 @@ def _below_header(cells: pa.Table, label: str, hints: set[str]) -> Table:
     kept = [number for number, name in enumerate(names) if name or used[number]]
     named = unique_names(names[number] or f"column {number + 1}" for number in kept)
     table = Table(label, body.select(kept).rename_columns(named), np.arange(at + 2, len(cells) + 1))
+    table.preamble = tuple(",".join(filter(None, row)) for row in sample[:at])
     if not names[kept[-1]]:
         last = table.column(named[-1])
         spilt = to_bools(pc.match_substring_regex(last, r"^[\d.]+$"))

@@ -13,7 +13,7 @@ from higai_layers.write.text import replacing
 _TILE = 256
 
 
-def write_geotiff(path: Path, grid: Grid, keys: Ints, bands: Mapping[str, Floats]) -> None:
+def write_geotiff(path: Path, grid: Grid, keys: Ints, bands: Mapping[str, Floats], description: str = "") -> None:
     """North up, NaN for no value. Only tiles that hold cells are stored."""
     import rasterio
 
@@ -32,6 +32,7 @@ def write_geotiff(path: Path, grid: Grid, keys: Ints, bands: Mapping[str, Floats
         replacing(path) as draft,
         rasterio.open(draft, "w", "GTiff", width, height, len(bands), crs, transform, "float64", **options) as file,
     ):
+        file.update_tags(TIFFTAG_IMAGEDESCRIPTION=description)
         file.descriptions = tuple(bands)
         for members in np.split(order, np.flatnonzero(np.diff(tile[order])) + 1):
             north, west = row[members[0]] // _TILE * _TILE, column[members[0]] // _TILE * _TILE
