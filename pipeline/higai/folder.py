@@ -1,7 +1,7 @@
 """Which files in a results folder are higai's, and the swap of old results for new."""
 
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -42,3 +42,15 @@ def new_results(folder: Path, names: Sequence[str], inputs: Sequence[Path]) -> I
         earlier = [*results_in(folder), *filter(is_ours, (folder / name for name in REPORTS))]
         stale = [path for path in earlier if not any(path.samefile(other) for other in (*replaced, *inputs))]
         publish(staged, folder, names, stale)
+
+
+def listed_outputs(folder: Path, command: str, contents: Mapping[str, bytes], inputs: Sequence[Path]) -> None:
+    """Replace a command's files all at once. A hidden list says which files here are that command's."""
+    listing = folder / f".higai-{command}"
+    earlier = listing.read_text(encoding="utf-8").splitlines() if listing.is_file() else []
+    with staging(folder) as staged:
+        require_replaceable(folder, list(contents), lambda path: path.name in earlier, inputs)
+        for name, data in {**contents, listing.name: "\n".join(contents).encode()}.items():
+            (staged / name).write_bytes(data)
+        stale = [path for path in folder.iterdir() if path.name in earlier and path.name not in contents]
+        publish(staged, folder, [listing.name, *contents], stale)

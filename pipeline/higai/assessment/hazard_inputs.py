@@ -1,5 +1,6 @@
 """From a scenario's entries to the surfaces they name."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from higai.hazard.conversions import relation
 from higai.hazard.intensity import CLASS_VALUES
 from higai.hazard.measures import MEASURES
 from higai.hazard.shakemap import read_shakemap
+from higai.made_mesh import MARK
 from higai.sources import resolve_all
 from higai_layers.errors import InputError, Problems, listing
 from higai_layers.notices import Notices
@@ -33,6 +35,7 @@ COLUMN_NAMES = {
 class HazardReader:
     folder: Path
     reading: Reading
+    likely_level: str | None = None
     # One file often holds several measures.
     _tables: dict[tuple[object, ...], MeshTable] = field(default_factory=dict)
 
@@ -61,7 +64,7 @@ class HazardReader:
             hazard = Hazard(f"converted from {entry.from_}: {used}", in_japanese, converted_from=entry.from_)
             notices.add(measure, "converted", f"{MEASURES[measure].label} was {hazard.description}.")
         else:
-            hazard = self._from_sources(entry, scale, where)
+            hazard = self._from_sources(entry, scale, where, notices)
         hazard.unit_stated = scale.stated
         if entry.fill is not None:
             hazard.fill = scale.constant(entry.fill, f"{where}.fill")[0]
@@ -80,7 +83,7 @@ class HazardReader:
             )
         return hazard
 
-    def _from_sources(self, entry: HazardSpec, scale: Scale, where: str) -> Hazard:
+    def _from_sources(self, entry: HazardSpec, scale: Scale, where: str, notices: Notices) -> Hazard:
         paths: list[Path | None] = [*resolve_all(self.folder, entry.path)] or [None]
         sources = [entry.source_at(path, where) for path in paths]
         names = listing(source.path.name if source.path else "data in memory" for source in sources)
@@ -97,11 +100,15 @@ class HazardReader:
                 f"{where}: `{min(misplaced)}` does not apply to {names}. Rasters take `band`, tables `column`."
             )
         if True in kinds:
-            rasters = [CheckedRaster(open_raster(source, entry.band, self.reading), scale) for source in sources]
+            rasters = [
+                CheckedRaster(open_raster(source, entry.band, self.reading, scale.measure), scale) for source in sources
+            ]
             if entry.mesh not in (None, rasters[0].grid.level):
                 raise InputError(f"{where}: {names} does not lie on the {entry.mesh} mesh. Remove `mesh`.")
+            _note_history(rasters[0].label, rasters[0].raster.remarks, notices)
             return Hazard(names, names, surface=Mosaic(rasters), classed=rasters[0].classed)
         tables = [self._table(source, entry, scale.measure) for source in sources]
+        _note_history(tables[0].table.label, [line.removeprefix("# ") for line in tables[0].table.preamble], notices)
         columns = [_value_column(table, entry.column, scale.measure) for table in tables]
         read = [scale.column(table.table, column) for table, column in zip(tables, columns, strict=True)]
         surface = merge_cell_values(tables, [values for values, _ in read])
@@ -132,8 +139,17 @@ class HazardReader:
         )
         if key not in self._tables:
             hints = [entry.column] if entry.column else COLUMN_NAMES[measure]
-            self._tables[key] = read_mesh_table(source, self.reading, level=entry.mesh, code=entry.code, hints=hints)
+            self._tables[key] = read_mesh_table(
+                source, self.reading, level=entry.mesh, code=entry.code, hints=hints, likely_level=self.likely_level
+            )
         return self._tables[key]
+
+
+def _note_history(label: str, lines: Sequence[str], notices: Notices) -> None:
+    """Pass on what `higai shake` and `higai liquefy` say of their meshes, unverified steps included."""
+    if lines and lines[0].startswith(MARK):
+        told = [line for line in lines if not line.startswith(("Input", "mesh = "))]
+        notices.add(label, "made", ". ".join(told) + ".", warning=any(line.startswith("Warning") for line in told))
 
 
 def _is_raster(source: Source) -> bool:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from higai._version import __version__
-from higai.cli import assess, models, present
+from higai.cli import assess, hazards, models, present
 from higai_layers.errors import InputError
 
 app = typer.Typer(
@@ -16,7 +16,17 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (assess.demo, assess.init, assess.check, assess.run, present.report, present.qgis_plugin):
+for command in (
+    assess.demo,
+    assess.init,
+    assess.check,
+    assess.run,
+    present.report,
+    present.qgis_plugin,
+    hazards.shake,
+    hazards.liquefy,
+    hazards.record,
+):
     app.command()(command)
 app.add_typer(models.app, name="models")
 

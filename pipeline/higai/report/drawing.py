@@ -11,7 +11,9 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, fontManager
 from matplotlib.rcsetup import cycler
+from matplotlib.ticker import NullFormatter
 
+from higai.formatting import number
 from higai.report.document import Picture
 from higai.report.fonts import font_path
 
@@ -49,6 +51,16 @@ def house_style() -> Iterator[None]:
 
 def new_figure(width_in: float = 5.4, height_in: float = 3.8) -> Figure:
     return Figure((width_in, height_in), layout="constrained")
+
+
+def log_axis(axes: Any, which: str) -> None:
+    """Logarithmic "x", "y" or "xy", labelled in plain numbers and with a grid."""
+    for name in which:
+        getattr(axes, f"set_{name}scale")("log")
+        axis = getattr(axes, f"{name}axis")
+        axis.set_major_formatter(lambda value, _: number(value))
+        axis.set_minor_formatter(NullFormatter())
+    axes.grid(True)
 
 
 def map_picture(draw: Callable[[Any], float], caption: str) -> Picture:

@@ -1,0 +1,1 @@
+"""Borehole logs: reading them, filling in what they lack, and `higai liquefy`."""

@@ -1,0 +1,1 @@
+"""`higai record`: strong-motion files to intensity, SI, peaks and spectra."""

@@ -1,0 +1,1 @@
+"""`higai shake`: meshes of ground motion, from a fault or from station readings."""
