@@ -83,8 +83,18 @@ def streaming(folder: Path, scale: float) -> None:
     show("the same with --workers 2", parallel, require_agreement("workers", parallel.total, serial.total, 0))
 
 
+def hazard(folder: Path, scale: float) -> None:
+    print("Making hazard for a prefecture's 96,000 cells")
+    measure(HERE / "ground.py", folder, 1000)
+    shake = ("-m", "higai", "shake", "--area", "130,33,131.25,33.5", "--avs30", 300, "--out", folder / "shake.csv")
+    show("higai shake, 1,000 stations", measure(*shake, "--stations", folder / "stations.csv"))
+    show("higai shake, a fault", measure(*shake, "--fault", HERE.parent / "data" / "fault-to-damage" / "fault.toml"))
+    liquefy = ("liquefy", folder / "logs.csv", "--pga", folder / "shake.csv", "--within-km", 3, "--no-plots")
+    show("higai liquefy, 1,000 logs", measure("-m", "higai", *liquefy, "--out", folder / "liquefaction"))
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (overlay, run, scenarios, streaming)}
+    parts = {part.__name__: part for part in (overlay, run, scenarios, streaming, hazard)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
     parser.add_argument("--scale", type=float, default=1.0, help="share of the full sizes")
