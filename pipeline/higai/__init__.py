@@ -7,7 +7,7 @@ from higai._version import __version__
 from higai_layers.errors import InputError
 
 if TYPE_CHECKING:
-    from higai import damage, hazard, mesh
+    from higai import damage, hazard, mesh, risk
     from higai.assessment.definition import Assessment
     from higai.assessment.results import Results, load
     from higai.assessment.runner import run
@@ -23,6 +23,7 @@ __all__ = [
     "hazard",
     "load",
     "mesh",
+    "risk",
     "run",
 ]
 

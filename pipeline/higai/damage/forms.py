@@ -19,6 +19,13 @@ def _power(x: Floats, *, coefficient: Floats, exponent: Floats, threshold: Float
     return coefficient * np.maximum(x - threshold, 0) ** exponent
 
 
+def lognormal(x: Floats, *, median: Floats, zeta: Floats) -> Floats:
+    from scipy.special import ndtr
+
+    with np.errstate(divide="ignore"):
+        return ndtr(np.log(np.maximum(x, 0) / median) / zeta)
+
+
 def _liquefied_share(pl: Floats, *, ratio: Floats) -> Floats:
     """PL − 3 percent of the ground liquefies, and suffers `ratio` times the damage."""
     return 1 + (ratio - 1) * np.maximum(pl - 3, 0) / 100
