@@ -93,8 +93,21 @@ def hazard(folder: Path, scale: float) -> None:
     show("higai liquefy, 1,000 logs", measure("-m", "higai", *liquefy, "--out", folder / "liquefaction"))
 
 
+def risk(folder: Path, scale: float) -> None:
+    print(f"Liquefaction risk of {(count := int(1000 * scale)):,} logs × 1,000 draws × 31 levels")
+    measure(HERE / "ground.py", folder, count)
+    (folder / "s.toml").write_text(
+        'kind = "liquefaction"\nlogs = "logs.csv"\ncov = 0.5\nmax_loss_yen = 1e9\nhazard.curve = "A"\n'
+    )
+    show(
+        "higai risk",
+        measure("-m", "higai", "risk", folder / "s.toml", "--out", folder / "risk"),
+        "(aim 60 s, 1,000 MB)",
+    )
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (overlay, run, scenarios, streaming, hazard)}
+    parts = {part.__name__: part for part in (overlay, run, scenarios, streaming, hazard, risk)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
     parser.add_argument("--scale", type=float, default=1.0, help="share of the full sizes")

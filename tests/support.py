@@ -1,5 +1,6 @@
 """Small inputs and independent answers that many tests share."""
 
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -128,3 +129,20 @@ def small_study(folder, scenarios=("s",)):
     text += '[assets.water]\nmodel = "fukuoka1996.water"\npath = "pipes.gpkg"\n'
     (folder / "assessment.toml").write_text(text, encoding="utf-8")
     return folder / "assessment.toml"
+
+
+def example_study(name, folder, *edits, extra=""):
+    """A copy of one of data/'s studies, with pairs of old and new text replaced."""
+    shutil.copytree(ROOT / "data", folder / "data", dirs_exist_ok=True)
+    path = folder / "data" / name / "study.toml"
+    text = path.read_text(encoding="utf-8")
+    for old, new in zip(edits[::2], edits[1::2], strict=True):
+        assert old in text
+        text = text.replace(old, new)
+    path.write_text(text + extra, encoding="utf-8")
+    return path
+
+
+def study(folder, text, out=None, **options):
+    (folder / "study.toml").write_text(text, encoding="utf-8")
+    return higai.risk.run_study(folder / "study.toml", out, **options)

@@ -50,7 +50,10 @@ def listed_outputs(folder: Path, command: str, contents: Mapping[str, bytes], in
     earlier = listing.read_text(encoding="utf-8").splitlines() if listing.is_file() else []
     with staging(folder) as staged:
         require_replaceable(folder, list(contents), lambda path: path.name in earlier, inputs)
-        for name, data in {**contents, listing.name: "\n".join(contents).encode()}.items():
+        left = [path for path in folder.iterdir() if path.name in earlier and path.name not in contents]
+        # An earlier output that is now an input stays where the settings look for it.
+        stale = [path for path in left if not any(path.samefile(other) for other in inputs)]
+        names = [*contents, *(path.name for path in left if path not in stale)]
+        for name, data in {**contents, listing.name: "\n".join(names).encode()}.items():
             (staged / name).write_bytes(data)
-        stale = [path for path in folder.iterdir() if path.name in earlier and path.name not in contents]
         publish(staged, folder, [listing.name, *contents], stale)

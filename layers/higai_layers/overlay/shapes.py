@@ -1,14 +1,16 @@
 """A batch of geometries sorted into points, lines and polygons, in the layer's own coordinates."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import shapely
+from pyproj import CRS
 
 from higai_layers import wkb
 from higai_layers.arrays import Array, Bools, Floats, Ints
-from higai_layers.crs import Projection
+from higai_layers.crs import Extent, Projection
 from higai_layers.overlay.path import GAP, Path
 
 _EARTH_GIRTH_M = 4.1e7
@@ -95,6 +97,16 @@ def to_geometries(geometry: pa.Array) -> Array:
     """Shapely geometries; None for what cannot be read, such as a line of one vertex."""
     with np.errstate(invalid="ignore"):
         return shapely.from_wkb(geometry.to_numpy(zero_copy_only=False), on_invalid="fix")
+
+
+def in_lonlat(geometry: pa.Array, crs: CRS) -> Array:
+    """Shapely geometries in the working CRS, vertex for vertex."""
+    return shapely.transform(to_geometries(geometry), Projection.of(crs).to_lonlat, interleaved=False)
+
+
+def extent_of(geometries: Any) -> Extent:
+    west, south, east, north = shapely.total_bounds(geometries).tolist()
+    return west, south, east, north
 
 
 def repair(polygons: Array) -> tuple[Array, Bools]:

@@ -14,7 +14,7 @@ from higai_layers.errors import InputError
 from higai_layers.notices import Notices
 from higai_layers.overlay import ZoneIndex
 from higai_layers.overlay.pieces import STEP_ACROSS_PROJECTIONS_M
-from higai_layers.overlay.shapes import polygon_parts, polygons_in_lonlat, repair, to_geometries
+from higai_layers.overlay.shapes import extent_of, polygon_parts, polygons_in_lonlat, repair, to_geometries
 from higai_layers.read.layer import Layer
 from higai_layers.read.table import Table
 
@@ -47,8 +47,7 @@ class Zones:
 
     @property
     def extent(self) -> Extent:
-        west, south, east, north = shapely.total_bounds(self.polygons)
-        return west, south, east, north
+        return extent_of(self.polygons)
 
 
 def read_zones(layer: Layer, code: str, name: str | None, notices: Notices) -> Zones:

@@ -6,19 +6,18 @@ import numpy as np
 import pyarrow as pa
 import shapely
 
-from higai_layers.arrays import Array
-from higai_layers.crs import Projection
 from higai_layers.errors import InputError
 from higai_layers.notices import Notices
-from higai_layers.overlay.shapes import repair, to_geometries
+from higai_layers.overlay.shapes import in_lonlat, repair
 from higai_layers.read.layer import BATCH_SIZE, Batch, Layer
 from higai_layers.read.text import unique_names
 
 
 def with_building_counts(areas: Layer, buildings: Layer, subject: str, notices: Notices) -> tuple[Layer, str]:
     """The areas with a new column, and its name. A building counts for the first area that it touches."""
+    assert areas.crs and buildings.crs
     batch = areas.whole()
-    polygons = repair(_in_lonlat(batch, areas))[0]
+    polygons = repair(in_lonlat(batch.geometry, areas.crs))[0]
     areal = shapely.get_dimensions(polygons) == 2
     if not areal.any():
         raise InputError(f"{areas.label}: buildings can be counted only in polygons. Buffer the features first.")
@@ -26,7 +25,7 @@ def with_building_counts(areas: Layer, buildings: Layer, subject: str, notices: 
     shapely.prepare(polygons)
     counts = np.zeros(len(batch), dtype=np.int64)
     for part in buildings.read(BATCH_SIZE, []):
-        footprints, rows = _in_lonlat(part, buildings), part.table.rows
+        footprints, rows = in_lonlat(part.geometry, buildings.crs), part.table.rows
         area, building = shapely.STRtree(footprints).query(polygons, predicate="intersects")
         first = np.full(len(part), len(batch))
         np.minimum.at(first, building, area)
@@ -41,8 +40,3 @@ def with_building_counts(areas: Layer, buildings: Layer, subject: str, notices: 
     name = unique_names([*batch.table.names, "buildings"])[-1]
     data = pa.table([*batch.table.data.columns, pa.array(counts, mask=~areal)], names=[*batch.table.names, name])
     return Layer.in_memory(Batch(replace(batch.table, data=data), batch.geometry), areas.crs), name
-
-
-def _in_lonlat(batch: Batch, layer: Layer) -> Array:
-    assert layer.crs is not None
-    return shapely.transform(to_geometries(batch.geometry), Projection.of(layer.crs).to_lonlat, interleaved=False)

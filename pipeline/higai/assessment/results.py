@@ -200,7 +200,10 @@ def load(path: str | PathLike[str]) -> Results:
     stamps = results_in(path) if path.is_dir() else {path: stamp} if (stamp := read_stamp(path)) else {}
     stamps = {file: stamp for file, stamp in stamps.items() if stamp["contents"]["kind"] == "assessment"}
     if not stamps:
-        raise InputError(f"{path}: no assessment results here. Give the folder that `higai run --out` wrote.")
+        raise InputError(
+            f"{path}: no assessment results here. Give a folder that `higai run` wrote; `higai risk` "
+            "writes its own report."
+        )
     for file, each in stamps.items():
         require_readable(each, file)
     if len({each["run_id"] for each in stamps.values()}) > 1:

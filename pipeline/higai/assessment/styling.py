@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import shapely
 
 from higai.assessment.compute import Outcome
 from higai.assessment.plan import Plan
@@ -16,6 +15,7 @@ from higai.legends import damage_legend, hazard_legend, zone_legend
 from higai_layers.crs import Extent
 from higai_layers.grid import NO_CELL
 from higai_layers.legend import round_breaks
+from higai_layers.overlay.shapes import extent_of
 from higai_layers.read.features import sample_coordinates
 from higai_layers.write.qgis_project import Entry, Group, write_project, write_styles
 from higai_layers.write.qgis_style import Style
@@ -56,7 +56,7 @@ def asset_extent(plan: Plan, asset: str, outcome: Outcome) -> Extent:
     for layer, zones in plan.zones.items():
         held = zone_amounts(plan, layer, None, asset, outcome.totals[asset])["quantity"][zones.zone] > 0
         if held.any():
-            return tuple(shapely.total_bounds(zones.polygons[held]).tolist())
+            return extent_of(zones.polygons[held])
     lon, lat = plan.assets[asset].projection.to_lonlat(*sample_coordinates(plan.layers[asset]))
     return (float(lon.min()), float(lat.min()), float(lon.max()), float(lat.max())) if len(lon) else _JAPAN
 

@@ -52,9 +52,6 @@ def liquefy(options: Options) -> tuple[pd.DataFrame, Notices, list[str]]:
     with Reading() as reading:
         notices = reading.notices
         methods = read_methods(options.methods, Path(), options.magnitude, options.motion_type, reading)
-        for method in methods:
-            message = f"{method.source}; {WORDING[method.verification]}."
-            notices.add(method.name, "unverified", message, warning=method.verification == "unverified")
         entry = validate(
             HazardSpec, {"value" if options.pga.replace(".", "", 1).isdecimal() else "path": options.pga}, "--pga"
         )

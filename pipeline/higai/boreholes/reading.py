@@ -10,6 +10,7 @@ from higai.hazard.liquefaction import resolve_method
 from higai.hazard.soil import Method
 from higai.sources import resolve
 from higai.toml_file import read_toml
+from higai.verification import WORDING
 from higai_layers.errors import InputError
 from higai_layers.read.source import Reading
 from higai_layers.read.table import TABLE_SUFFIXES
@@ -56,4 +57,7 @@ def read_methods(
             methods.append(resolve_method(name, magnitude, motion_type))
     if len({method.name for method in methods}) < len(methods):
         raise InputError(f"Two of the methods {list(names)} have the same name. Rename one in its file.")
+    for method in methods:
+        message = f"{method.source}; {WORDING[method.verification]}."
+        reading.notices.add(method.name, "unverified", message, warning=method.verification == "unverified")
     return methods

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from higai._version import __version__
-from higai.cli import assess, hazards, models, present
+from higai.cli import assess, hazards, models, present, risk
 from higai_layers.errors import InputError
 
 app = typer.Typer(
@@ -26,6 +26,7 @@ for command in (
     hazards.shake,
     hazards.liquefy,
     hazards.record,
+    risk.risk,
 ):
     app.command()(command)
 app.add_typer(models.app, name="models")

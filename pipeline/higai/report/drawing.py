@@ -11,7 +11,7 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, fontManager
 from matplotlib.rcsetup import cycler
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from higai.formatting import number
 from higai.report.document import Picture
@@ -60,6 +60,9 @@ def log_axis(axes: Any, which: str) -> None:
         axis = getattr(axes, f"{name}axis")
         axis.set_major_formatter(lambda value, _: number(value))
         axis.set_minor_formatter(NullFormatter())
+        low, high = axis.get_view_interval()
+        if 0 < high < 100 * low:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.grid(True)
 
 

@@ -9,6 +9,7 @@ from higai.report.document import Column, Table
 _KINDS_JA = {
     "assumed": "値を仮定した",
     "axes": "座標の列の向きを判定した",
+    "beyond_curve": "ハザード曲線の範囲外の再現期間がある",
     "buildings": "位置のない建物は数えていない",
     "capped": "式の上限値を適用した",
     "classes": "震度階級を代表値に置き換えた",
