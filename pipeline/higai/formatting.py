@@ -27,6 +27,8 @@ def percent(share: float) -> str:
     """
     if not math.isfinite(share):
         return "–"
+    if not -1e-12 < share < 1 + 1e-12:
+        return f"{share:.1%}"
     if share < 1e-12 or share > 1 - 1e-12:
         return f"{abs(share):.0%}"
     return "<0.1%" if share < 0.001 else ">99.9%" if share > 0.999 else f"{share:.1%}"

@@ -74,7 +74,7 @@ def assess_batch(job: Job, asset_name: str, batch: Batch) -> BatchResult:
             sample = scenario.sample(pieces.cell_keys, pieces.cell_count, asset.model.measures)
             rates = asset.model.rates(sample.values, features.attributes, pieces.cell, pieces.feature, fixed)
             missed = np.isnan(rates.rate) | excluded[pieces.feature] if excluded.any() else np.isnan(rates.rate)
-            amounts = {"damage": rates.rate * quantity}
+            amounts = {name: rate * quantity for name, rate in {"damage": rates.rate, **rates.states}.items()}
             if missed.any():
                 amounts = {name: np.where(missed, 0.0, values) for name, values in amounts.items()}
                 amounts["unassessed"] = quantity * missed

@@ -56,14 +56,15 @@ def _describe_asset(asset: Asset) -> dict[str, Any]:
         "damage_unit",
         "damage_unit_ja",
     }
-    labelled = {**model.spec.fields, **{factor.name: factor.spec for factor in model.factors}}
+    labelled = {**model.spec.fields, **model.spec.states, **{factor.name: factor.spec for factor in model.factors}}
     return {
         "model": model.name,
         "corrected": model.corrected,
         **model.spec.model_dump(include=texts),
         "inventory": asset.is_inventory,
         "measures": model.measures,
-        "factors": [factor.name for factor in model.factors],
+        "factors": [factor.name for factor in model.shown_factors],
+        "states": list(model.spec.states),
         "labels": {name: [spec.label or name, spec.label_ja or spec.label or name] for name, spec in labelled.items()},
         "classes": {field: _class_names(asset, field) for field in model.class_fields},
     }

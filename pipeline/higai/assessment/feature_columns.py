@@ -14,8 +14,8 @@ SOURCE_ID = "source_id"
 
 
 def added_names(model: Model) -> list[str]:
-    explaining = [*model.measures, *(factor.name for factor in model.factors)]
-    return ["quantity", "unassessed", "damage", "rate", "status", *explaining]
+    explaining = [*model.measures, *(factor.name for factor in model.shown_factors)]
+    return ["quantity", "unassessed", "damage", "rate", "status", *model.spec.states, *explaining]
 
 
 def nullable(values: Floats) -> pa.Array:
@@ -46,12 +46,16 @@ def feature_columns(
     damage = rate * features.quantity * (1 - missed_share)
     columns = [nullable(values) for values in (features.quantity, features.quantity * missed_share, damage, rate)]
     columns.append(pa.array(STATUSES).take(status))
+    columns += [
+        nullable(mean(share, missed) * features.quantity * (1 - missed_share)) for share in rates.states.values()
+    ]
     # Hazard is shown even for a feature that could not be assessed, but not for one that lies nowhere.
     nowhere = ~features.located[pieces.feature]
     for measure in model.measures:
         values = sample.values[measure][pieces.cell]
         columns.append(nullable(mean(values, np.isnan(values) | nowhere)))
     columns += [
-        nullable(mean(np.broadcast_to(rates.factors[factor.name], missed.shape), missed)) for factor in model.factors
+        nullable(mean(np.broadcast_to(rates.factors[factor.name], missed.shape), missed))
+        for factor in model.shown_factors
     ]
     return pa.record_batch(columns, names=added_names(model))

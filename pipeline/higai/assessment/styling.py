@@ -117,6 +117,7 @@ def _amount_aliases(about: Contents) -> dict[str, str]:
         "quantity": both(f"Quantity ({about['unit']})", f"数量 ({unit})"),
         "unassessed": both(f"Not assessed ({about['unit']})", f"評価対象外 ({unit})"),
         "damage": both(about["damage_unit"].capitalize(), f"被害 ({damage})"),
+        **{state: f"{both(*about['labels'][state])} ({unit})" for state in about["states"]},
     }
 
 

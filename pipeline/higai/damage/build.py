@@ -7,7 +7,7 @@ import numpy as np
 from higai.damage.classifier import Classifier
 from higai.damage.forms import FORMS
 from higai.damage.model import Factor, Model
-from higai.damage.schema import FactorSpec, ModelSpec
+from higai.damage.schema import STATE, FactorSpec, ModelSpec
 from higai.hazard.intensity import CLASS_STARTS, parse_class
 from higai.hazard.measures import MEASURES
 from higai_layers.arrays import Floats
@@ -18,6 +18,8 @@ def build_model(name: str, spec: ModelSpec, corrected: bool, text: str) -> Model
     for variable, starts in spec.classes.items():
         numbers = [CLASS_STARTS[parse_class(start) or 0] if isinstance(start, str) else start for start in starts]
         classifiers[variable] = Classifier.of_starts(numbers, open_below=variable in MEASURES)
+    if spec.states:
+        classifiers[STATE] = Classifier(tuple(spec.states))
     factors = []
     for key, factor in spec.factors.items():
         if corrected and key in spec.corrected:

@@ -36,5 +36,6 @@ FORMS: dict[str, tuple[Callable[..., Floats], dict[str, float | None]]] = {
     "table": (_table, {"value": None}),
     "linear": (_linear, {"slope": None, "intercept": 0.0}),
     "power": (_power, {"coefficient": None, "exponent": None, "threshold": 0.0}),
+    "lognormal": (lognormal, {"median": None, "zeta": None}),
     "liquefied_share": (_liquefied_share, {"ratio": None}),
 }

@@ -8,7 +8,7 @@ import numpy as np
 
 from higai.damage.classifier import Classifier
 from higai.damage.forms import FORMS
-from higai.damage.schema import FactorSpec, ModelSpec
+from higai.damage.schema import STATE, FactorSpec, ModelSpec
 from higai.hazard.measures import MEASURES
 from higai_layers.arrays import Array, Bools, Floats, Ints
 
@@ -25,13 +25,18 @@ class Factor:
 
     @property
     def inputs(self) -> list[str]:
-        return list(dict.fromkeys([*([self.spec.on] if self.spec.on else []), *self.spec.by]))
+        return [name for name in dict.fromkeys([self.spec.on, self.spec.per, *self.spec.by]) if name and name != STATE]
+
+    @property
+    def by_state(self) -> bool:
+        return STATE in self.spec.by
 
     def evaluate(self, variables: Variables, classifiers: Mapping[str, Classifier]) -> tuple[Floats, Bools | None]:
         """Values, and where the cap was applied (None if nowhere)."""
         spec = self.spec
         index = tuple(classifiers[name].index(variables[name]) for name in spec.by)
         x = variables[spec.on] if spec.on else np.zeros(())
+        x = x * spec.per_reference / variables[spec.per] if spec.per else x
         parameters = {name: table[index] if table.ndim else table for name, table in self.parameters.items()}
         values = FORMS[spec.form][0](x, **parameters)
         if spec.zero_below is not None:
@@ -48,6 +53,8 @@ class Rates:
     rate: Floats
     factors: dict[str, Floats] = field(default_factory=dict)
     capped: dict[str, Bools] = field(default_factory=dict)
+    # The share of the quantity in each damage state, if the model has them.
+    states: dict[str, Floats] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -62,6 +69,11 @@ class Model:
     @cached_property
     def measures(self) -> list[str]:
         return [name for name in MEASURES if any(name in factor.inputs for factor in self.factors)]
+
+    @cached_property
+    def shown_factors(self) -> list[Factor]:
+        """Those with one value for each piece, which results can show."""
+        return [factor for factor in self.factors if not factor.by_state]
 
     @cached_property
     def class_fields(self) -> list[str]:
@@ -121,7 +133,7 @@ class Model:
     def fixed_rates(self, attributes: Variables, feature: Ints | None = None) -> Rates:
         """The part of the rate that depends on attributes alone, and so serves every scenario."""
         result = Rates(np.asarray(self.spec.scale))
-        for factor in self.factors:
+        for factor in self.shown_factors:
             if not MEASURES.keys() & factor.inputs:
                 self._spread(factor, attributes, feature, result)
         for name in self.spec.times:
@@ -139,16 +151,40 @@ class Model:
         """rate(hazard[cell], attributes[feature]); without the indices, the arrays just broadcast."""
         fixed = fixed or self.fixed_rates(attributes, feature)
         result = Rates(fixed.rate, dict(fixed.factors), dict(fixed.capped))
-        for factor in self.factors:
-            if all(name in MEASURES for name in factor.inputs) and factor.inputs:
-                self._spread(factor, hazard, cell, result)
-            elif factor.name not in fixed.factors:
+
+        def apply(factor: Factor, into: Rates, state: Variables) -> None:
+            if all(name in MEASURES for name in factor.inputs):
+                self._spread(factor, {**hazard, **state}, cell, into)
+            else:
                 both = {
                     name: _take(hazard[name], cell) if name in MEASURES else _take(attributes[name], feature)
                     for name in factor.inputs
                 }
-                self._spread(factor, both, None, result)
+                self._spread(factor, {**both, **state}, None, into)
+
+        for factor in self.shown_factors:
+            if factor.name not in fixed.factors:
+                apply(factor, result, {})
+        reached = [Rates(result.rate) for _ in self.spec.states]
+        for number, rates in enumerate(reached):
+            for factor in (factor for factor in self.factors if factor.by_state):
+                apply(factor, rates, {STATE: np.array(float(number))})
+            result.capped.update(
+                {name: capped | result.capped.get(name, False) for name, capped in rates.capped.items()}
+            )
+        if reached:
+            self._weigh_states(result, [rates.rate for rates in reached], attributes, feature)
         return result
+
+    def _weigh_states(self, result: Rates, reached: list[Floats], attributes: Variables, feature: Ints | None) -> None:
+        """`reached` is of each state or worse. Where curves cross, a worse state is held to the milder one."""
+        shares = 0 - np.diff(np.minimum.accumulate(np.stack(np.broadcast_arrays(*reached))), axis=0, append=0)
+        result.states = dict(zip(self.spec.states, shares, strict=True))
+        result.rate = np.sum(
+            [state.weight * share for state, share in zip(self.spec.states.values(), shares, strict=True)], axis=0
+        )
+        if self.spec.weights_per:
+            result.rate = result.rate * _take(attributes[self.spec.weights_per], feature)
 
 
 def _take(values: Array, index: Ints | None) -> Array:

@@ -7,6 +7,9 @@ from pydantic import Field
 from higai.toml_file import Schema
 from higai.verification import Verification
 
+# In a factor's `by`, the damage state.
+STATE = "state"
+
 
 class Labelled(Schema):
     label: str = ""
@@ -29,6 +32,9 @@ class FieldSpec(Labelled):
 class FactorSpec(Labelled):
     form: str
     on: str | None = None
+    # `on` is multiplied by per_reference / per before the curve sees it.
+    per: str | None = None
+    per_reference: float = Field(1.0, gt=0)
     by: list[str] = Field(default_factory=list)
     max: float | None = None
     zero_below: float | None = None
@@ -39,7 +45,13 @@ class FactorSpec(Labelled):
     coefficient: Any = None
     exponent: Any = None
     threshold: Any = None
+    median: Any = None
+    zeta: Any = None
     ratio: Any = None
+
+
+class StateSpec(Labelled):
+    weight: float = Field(1.0, ge=0)
 
 
 class Assumption(Schema):
@@ -63,6 +75,8 @@ class ModelSpec(Schema):
     damage_unit_ja: str = ""
     scale: float = Field(1.0, gt=0)
     times: list[str] = Field(default_factory=list)
+    states: dict[str, StateSpec] = Field(default_factory=dict)
+    weights_per: str | None = None
     fields: dict[str, FieldSpec] = Field(default_factory=dict)
     classes: dict[str, list[float | str]] = Field(default_factory=dict)
     factors: dict[str, FactorSpec] = Field(min_length=1)

@@ -23,7 +23,15 @@ def assessment_document(results: "Results", t: Language) -> Document:
     )
     document.warnings = [notices.synthetic_warning(t)] * contents["synthetic"]
     hazard, damage = _maps(results, tables, t)
-    classes = {asset: table for asset in tables.assets if (table := tables.by_class(asset))}
+    classes = {
+        name: table
+        for asset in tables.assets
+        for name, table in (
+            (t(f"{asset} by class", f"{asset} 区分別"), tables.by_class(asset)),
+            (t(f"{asset} by state", f"{asset} ランク別"), tables.by_state(asset)),
+        )
+        if table
+    }
     remarks, missed = notices.notice_table(results.notices, t, len(results)), tables.unassessed()
     inputs = notices.input_table(first["provenance"], t)
     sections = [
@@ -34,7 +42,7 @@ def assessment_document(results: "Results", t: Language) -> Document:
             Section(t(f"Ranking of {layer}", f"区域別の被害 ({layer})"), _rankings(tables, layer, t))
             for layer in contents["zones"]
         ),
-        Section(t("Damage by material and class", "管種・区分別の被害"), [*classes.values()]),
+        Section(t("Damage by class", "区分別の被害"), [*classes.values()]),
         Section(
             t("What was not assessed", "評価対象外と注記"),
             [
@@ -56,7 +64,7 @@ def assessment_document(results: "Results", t: Language) -> Document:
             for layer in contents["zones"]
             for name in results
         ),
-        *((t(f"{asset} by class", f"{asset} 区分別"), table) for asset, table in classes.items()),
+        *classes.items(),
         *((table.caption, table) for table in (missed, remarks, tables.models(), tables.hazards()) if table.rows),
     ]
     return document

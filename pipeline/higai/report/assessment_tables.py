@@ -23,6 +23,12 @@ _REASONS = {
 }
 
 
+def _once(breakdown: pd.DataFrame, asset: str) -> pd.DataFrame:
+    """An asset's rows under the first zone layer, since every layer holds the whole total."""
+    first = breakdown["zones"].isna() | (breakdown["zones"] == breakdown["zones"].iloc[0])
+    return breakdown[first & (breakdown["asset"] == asset)]
+
+
 class AssessmentTables:
     def __init__(self, results: "Results", language: Language) -> None:
         self.results, self.t = results, language
@@ -107,12 +113,7 @@ class AssessmentTables:
             return None
         sums = {}
         for name, frame in self._breakdowns.items():
-            own = frame[
-                (frame["asset"] == asset) & (frame["zones"].isna() | (frame["zones"] == frame["zones"].iloc[0]))
-            ]
-            sums[name] = (
-                own.astype({"damage": float}).groupby(fields)[["quantity", "damage"]].sum(min_count=1).reset_index()
-            )
+            sums[name] = _once(frame, asset).groupby(fields)[["quantity", "damage"]].sum(min_count=1).reset_index()
         first = next(iter(sums.values()))
         orders = [
             first[field].map({label: number for number, label in enumerate(about["classes"][field])}).fillna(np.inf)
@@ -137,6 +138,25 @@ class AssessmentTables:
             *self.summary.loc[asset, "damage"].tolist(),
         ]
         return Table(self.title(asset), columns, rows, total)
+
+    def by_state(self, asset: str) -> Table | None:
+        t, about = self.t, self.assets[asset]
+        rows = [
+            [
+                t(*about["labels"][state]),
+                *(float(_once(frame, asset)[state].sum()) for frame in self._breakdowns.values()),
+            ]
+            for state in about["states"]
+        ]
+        columns = [
+            Column(t("State", "被害ランク")),
+            *(Column(name, self.units(asset)[0], bars=True) for name in self._breakdowns),
+        ]
+        return (
+            Table(t(f"{self.title(asset)}, by state", f"{self.title(asset)} 被害ランク別"), columns, rows)
+            if rows
+            else None
+        )
 
     def class_name(self, asset: str, field: str, label: str) -> str:
         japanese = self.assets[asset]["classes"][field].get(label, "不明")
@@ -214,16 +234,18 @@ class AssessmentTables:
 
     def zone_sheet(self, layer: str, scenario: str) -> Table:
         t, frame = self.t, self._zones[layer][scenario]
-        columns, values, total = (
-            [Column(t("Code", "コード")), Column(t("Name", "名称"))],
-            [frame["code"].tolist(), self._zone_names(frame)],
-            ["", t("Total", "合計")],
-        )
+        columns = [Column(t("Code", "コード")), Column(t("Name", "名称"))]
+        values: list[list[Any]] = [frame["code"].tolist(), self._zone_names(frame)]
+        total: list[Any] = ["", t("Total", "合計")]
         for asset in self.assets:
             for key, column in self._amount_columns(*self.units(asset), group=self.title(asset)).items():
                 columns.append(column)
                 values.append(frame[f"{asset}_{key}"].astype(float).tolist())
                 total.append(self.summary.loc[(asset, scenario), key])
+            for state in self.assets[asset]["states"]:
+                columns.append(Column(t(*self.assets[asset]["labels"][state]), self.units(asset)[0], self.title(asset)))
+                values.append(frame[f"{asset}_{state}"].tolist())
+                total.append(float(np.nansum(values[-1])))
         return Table(f"{scenario}, {layer}", columns, list(zip(*values, strict=True)), total)
 
     def _amount_columns(self, unit: str, damage_unit: str, group: str) -> dict[str, Column]:

@@ -41,6 +41,7 @@ class Picture:
 @dataclass
 class Gallery:
     pictures: list[Picture]
+    wide: bool = False
 
 
 @dataclass

@@ -78,5 +78,13 @@ def map_picture(draw: Callable[[Any], float], caption: str) -> Picture:
 def as_picture(figure: Figure, caption: str) -> Picture:
     """As PNG, whose weight does not grow with the data."""
     drawn = io.BytesIO()
-    figure.savefig(drawn, format="png", dpi=180, facecolor="white", metadata={"Software": None})
+    figure.savefig(
+        drawn,
+        format="png",
+        dpi=180,
+        facecolor="white",
+        bbox_inches="tight",
+        pad_inches=0.03,
+        metadata={"Software": None},
+    )
     return Picture(caption, drawn.getvalue())

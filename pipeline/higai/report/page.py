@@ -27,6 +27,7 @@ def _text(cell: Any, column: Column, decimals: int | None) -> str:
         return "–" if cell is None else str(cell)
     if column.share:
         return percent(cell)
+    cell = round(cell, 12)
     if decimals is None or not math.isfinite(cell) or cell == 0:
         return number(cell)
     # A small value must not pass for zero.
