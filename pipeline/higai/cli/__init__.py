@@ -27,6 +27,7 @@ for command in (
     hazards.liquefy,
     hazards.record,
     risk.risk,
+    risk.road_template,
 ):
     app.command()(command)
 app.add_typer(models.app, name="models")

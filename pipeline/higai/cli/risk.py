@@ -7,8 +7,11 @@ import typer
 
 from higai.cli.display import print_notice, print_table, progress_display
 from higai.cli.present import Lang
+from higai_layers.errors import InputError
 
 _MOST_ROWS = 30
+# A wider summary is printed on its side.
+_MOST_COLUMNS = 8
 
 
 def risk(
@@ -24,8 +27,22 @@ def risk(
         progress(f"Running {study.name}", 0, None)
         tables = run(study, out, lang, workers).tables
     summary = tables["summary"]
-    print_table(list(summary.columns), summary.head(_MOST_ROWS).astype(object).to_numpy().tolist())
+    shown = summary.head(_MOST_ROWS).astype(object)
+    if len(shown) < len(shown.columns) > _MOST_COLUMNS:
+        print_table([""] * (len(shown) + 1), shown.T.reset_index().to_numpy().tolist())
+    else:
+        print_table(list(shown.columns), shown.to_numpy().tolist())
     print(f"… and {len(summary) - _MOST_ROWS:,} more rows in summary.csv.\n" * (len(summary) > _MOST_ROWS), end="")
     for row in tables["notices"].fillna({"count": 0, "examples": ""}).query("level == 'warning'").itertuples():
         print_notice(row.level, row.subject, row.message, int(row.count), row.examples)
     print(f"Results are in {out}; start with report.html.")
+
+
+def road_template(out: Annotated[Path, typer.Option(help="The workbook to write.")] = Path("survey.xlsx")) -> None:
+    """Write a blank survey workbook for a road-slope study."""
+    from higai.studies.road.template import write_template
+
+    if out.exists():
+        raise InputError(f"{out}: the file exists, and may hold a survey. Give another name with --out.")
+    write_template(out)
+    print(f'Wrote {out}. Fill in one row for each site, and name it in the study file: sites = "{out.name}"')

@@ -13,6 +13,8 @@ from higai.risk.loss import (
     loss_exceedance,
     state_probabilities,
 )
+from higai.risk.retrofit import school_retrofit_targets
+from higai.risk.road_closure import road_closure_loss
 
 __all__ = [
     "annual_rate",
@@ -22,7 +24,9 @@ __all__ = [
     "lognormal_fragility",
     "loss_at_return_period",
     "loss_exceedance",
+    "road_closure_loss",
     "run_study",
+    "school_retrofit_targets",
     "sewer_loss",
     "state_probabilities",
 ]

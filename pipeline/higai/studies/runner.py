@@ -28,7 +28,7 @@ from higai_layers.write.qgis_project import Entry, Group, write_project, write_s
 from higai_layers.write.text import csv_bytes
 
 # Each kind's module has a `Spec`, a `TITLE` in both languages, and `study(spec, context)`.
-KINDS = {"sewer": "sewer", "liquefaction": "liquefaction"}
+KINDS = ("sewer", "liquefaction", "school", "road")
 _PACKAGE = "study.gpkg"
 
 
@@ -39,7 +39,7 @@ def run(study: str | PathLike[str], out: str | PathLike[str] | None, lang: str, 
     kind = str(content.get("kind", ""))
     if kind not in KINDS:
         raise InputError(f"{path.name}, kind: {kind!r} is not a kind of study. {suggest(kind, KINDS)}")
-    module = import_module(f"higai.studies.{KINDS[kind]}")
+    module = import_module(f"higai.studies.{kind}")
     spec = validate(module.Spec, content, path.name)
     with Reading() as reading:
         context = Context(path.parent, path.name, reading, int(within("workers", workers, 1)))

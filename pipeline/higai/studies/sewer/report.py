@@ -205,7 +205,8 @@ def _loss_pictures(tables: Tables, hazard: SiteHazard, unit: str, losses: str, t
     if functions.empty:
         return []
     size, money = money_scale(functions["pml"].max(), t)
-    scope = f"{_losses(losses, t)}{t(', per metre', ' (1 m 当たり)') if unit == 'yen/m' else t(', whole length', ' (全延長)')}"
+    basis = t(", per metre", " (1 m 当たり)") if unit == "yen/m" else t(", whole length", " (全延長)")
+    scope = _losses(losses, t) + basis
     loss_label, lines = t(f"Loss ({money})", f"損失 ({money})"), []
     for colour, (name, own) in enumerate(functions.groupby("subject", sort=False)):
         lines += [
