@@ -11,6 +11,7 @@ from measure import HERE, Measurement, measure, require_agreement, show
 
 COPY = "import sys, geopandas; geopandas.read_file(sys.argv[1], use_arrow=True).to_file(sys.argv[2], use_arrow=True)"
 SCENARIOS = 11
+RANGES = "[ranges]\nevent_sigma_ln = 0.3\nlocal_sigma_ln = 0.4\ncorrelation_km = 20\n"
 
 
 def overlay(folder: Path, scale: float) -> None:
@@ -35,10 +36,12 @@ def _inputs(folder: Path, count: int) -> Path:
     return folder
 
 
-def _assess(folder: Path, *flags: object, scenarios: int = 1, zones: bool = False, repeats: int = 3) -> Measurement:
+def _assess(
+    folder: Path, *flags: object, scenarios: int = 1, zones: bool = False, repeats: int = 3, more: str = ""
+) -> Measurement:
     text = "".join(f'[scenarios.s{number}]\nsi = "si{number}.tif"\npl = 5\n' for number in range(scenarios))
     text += '[zones.towns]\npath = "zones.gpkg"\ncode = "code"\n' * zones
-    (folder / "a.toml").write_text(text + '[assets.water]\nmodel = "fukuoka1996.water"\npath = "pipes.gpkg"\n')
+    (folder / "a.toml").write_text(more + text + '[assets.water]\nmodel = "fukuoka1996.water"\npath = "pipes.gpkg"\n')
     measured = measure("-m", "higai", "run", folder / "a.toml", "--out", folder / "out", *flags, repeats=repeats)
     with (folder / "out" / "summary.csv").open() as summary:
         measured.total = float(next(csv.DictReader(summary))["damage"])
@@ -67,6 +70,14 @@ def scenarios(folder: Path, scale: float) -> None:
         many = _assess(inputs, "--totals-only", scenarios=SCENARIOS, zones=zones)
         further = (many.seconds - first.seconds) / (SCENARIOS - 1) / first.seconds
         show(f"{SCENARIOS} scenarios", many, f"each further one {further:.3f}× the first (aim 0.1)")
+
+
+def ranges(folder: Path, scale: float) -> None:
+    inputs = _inputs(folder, count := int(1_000_000 * scale))
+    print(f"Ranges on {count:,} pipes and 60 zones")
+    show("a plain run", plain := _assess(inputs, zones=True))
+    drawn = _assess(inputs, zones=True, more=RANGES)
+    show("with 1,000 draws", drawn, f"{drawn.seconds / plain.seconds:.2f}× that (aim 3)")
 
 
 def streaming(folder: Path, scale: float) -> None:
@@ -107,7 +118,7 @@ def risk(folder: Path, scale: float) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (overlay, run, scenarios, streaming, hazard, risk)}
+    parts = {part.__name__: part for part in (overlay, run, scenarios, ranges, streaming, hazard, risk)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
     parser.add_argument("--scale", type=float, default=1.0, help="share of the full sizes")

@@ -21,7 +21,7 @@ def test_every_style_loads_and_scenarios_share_their_breaks(demo):
         assert [rule["filter"] for rule in found[name]["rules"]] == [rule["filter"] for rule in other[name]["rules"]]
         assert len(found[name]["drawn"]) > 5
         assert all(style["loaded"] for style in found[name]["others"])
-    assert len(found["mesh"]["others"]) == 4 + 5
+    assert len(found["mesh"]["others"]) == 5 + 5
     intensity = {rule["label"]: rule["colour"] for rule in found["mesh"]["rules"]}
     assert (intensity["6弱"], intensity["6強"]) == ("#ff2800", "#a50021")
     assert "#a50021" in found["mesh"]["drawn"]
@@ -40,6 +40,7 @@ def test_the_project_opens_after_the_file_has_moved(demo, tmp_path):
         "sewer",
         "poles",
         "slopes",
+        "People without water",
         "Hazard",
         "Background",
         "Tables",

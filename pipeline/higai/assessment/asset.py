@@ -124,7 +124,7 @@ class Asset:
         features.note(notices, self.name, "no_geometry", message, ~features.located, warning=True)
         message = "The quantity of some features is unknown, so it is in no total, not even in `unassessed`."
         features.note(notices, self.name, "no_quantity", message, np.isnan(features.quantity), warning=True)
-        for note, which in self.model.assumed(features.attributes).items():
+        for note, which in self.model.assumed(features.attributes, len(features.table)).items():
             features.note(notices, self.name, "assumed", note, which)
         for name, binding in self.bindings.items():
             if binding.spec.likely:

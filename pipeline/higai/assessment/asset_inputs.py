@@ -8,9 +8,10 @@ from higai.assessment.asset import DIMENSIONS, LENGTH, MEASURED, Asset
 from higai.assessment.attributes import Binding, bind_fields
 from higai.assessment.buildings import with_building_counts
 from higai.assessment.schema import AssetSpec
-from higai.damage.catalogue import packaged_model
 from higai.damage.model import Model
+from higai.damage.model_file import find_model, model_path
 from higai.damage.schema import FieldSpec
+from higai.verification import WORDING
 from higai_layers.crs import Projection
 from higai_layers.errors import InputError
 from higai_layers.notices import Notices
@@ -22,11 +23,19 @@ from higai_layers.read.zones import Zones
 _KM_PER_UNIT = {"m": 0.001, "km": 1.0}
 
 
-def load_model(spec: AssetSpec, where: str) -> Model:
+def load_model(name: str, spec: AssetSpec, folder: Path, where: str, reading: Reading) -> Model:
     try:
-        return packaged_model(spec.model, spec.corrected)
+        model = find_model(spec.model, folder, spec.corrected)
     except InputError as error:
-        raise InputError(f"{where}.model: {error}") from None
+        raise InputError(*(f"{where}.model: {problem}" for problem in error.problems)) from None
+    if path := model_path(spec.model, folder):
+        reading.files.append(path)
+    if model.spec.verification != "publication":
+        message = f"The figures of {model.name} are {WORDING[model.spec.verification]}."
+        reading.notices.add(name, "unverified", message, warning=model.spec.verification == "unverified")
+    if spec.corrected and not model.corrected:
+        reading.notices.add(name, "assumed", f"{model.name} has no corrections, so `corrected` changed nothing.")
+    return model
 
 
 def open_asset(

@@ -9,6 +9,7 @@ import pyarrow as pa
 from higai.assessment.asset import Asset, Features
 from higai.assessment.attributes import Unusable
 from higai.assessment.feature_columns import feature_columns
+from higai.assessment.ranges.exposure import exposure_of
 from higai.assessment.scenario import Sample, Scenario
 from higai.damage.model import Rates
 from higai_layers.arrays import Bools, Floats, Ints, distinct, sum_by
@@ -29,6 +30,7 @@ class Job:
     scenarios: list[Scenario]
     zones: dict[str, ZoneIndex]
     per_feature: bool
+    ranges: bool = False
 
     @cached_property
     def groups(self) -> dict[tuple[Grid, ...], list[Scenario]]:
@@ -53,6 +55,8 @@ class BatchResult:
     features: dict[str, pa.RecordBatch] = field(default_factory=dict)
     notices: dict[str | None, Notices] = field(default_factory=dict)
     unusable: Unusable = field(default_factory=Unusable)
+    # By group number, if ranges are wanted.
+    exposures: dict[int, pa.Table] = field(default_factory=dict)
 
 
 def assess_batch(job: Job, asset_name: str, batch: Batch) -> BatchResult:
@@ -70,6 +74,8 @@ def assess_batch(job: Job, asset_name: str, batch: Batch) -> BatchResult:
         result.sums.update({(group, over): Sums(keys) for over, (keys, _) in bins.items()})
         _add_up(result, group, bins, None, {"quantity": quantity})
         fixed = asset.model.fixed_rates(features.attributes, pieces.feature)
+        if job.ranges:
+            result.exposures[group] = exposure_of(asset.model, features, pieces, quantity, fixed)
         for scenario in scenarios:
             sample = scenario.sample(pieces.cell_keys, pieces.cell_count, asset.model.measures)
             rates = asset.model.rates(sample.values, features.attributes, pieces.cell, pieces.feature, fixed)
@@ -133,6 +139,13 @@ def _scenario_notices(
             f"Features lie wholly or partly in cells with no {measure}, filled with {scenario.hazards[measure].fill:g}."
         )
         features.note(notices, asset.name, "filled", message, _features_with(pieces, filled[pieces.cell]) & sound)
+    if asset.model.spec.scatter == "binomial" or (rates.states and asset.model.spec.scatter == "none"):
+        message = "The model damages more than all of some features. Check its `scale`, or give a factor a `max`."
+        excess = np.broadcast_to((sum(rates.states.values()) if rates.states else rates.rate) > 1 + 1e-9, missed.shape)
+        features.note(notices, asset.name, "unlikely", message, _features_with(pieces, excess) & sound, True)
+    if rates.crossed is not None:
+        message = "A worse state is likelier than a milder one, and was held to it. List the states mildest first."
+        features.note(notices, asset.name, "unlikely", message, _features_with(pieces, rates.crossed) & sound, True)
     for factor in asset.model.factors:
         if factor.name in rates.capped:
             message = f"{factor.spec.label or factor.name} was held at its cap of {factor.spec.max:g}."

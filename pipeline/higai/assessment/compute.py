@@ -10,12 +10,14 @@ from higai.assessment.asset import COMBINATION
 from higai.assessment.batch import Job
 from higai.assessment.execution import Execution, Mapper, mapper_for
 from higai.assessment.feature_columns import added_names
+from higai.assessment.outage import estimate_outage
 from higai.assessment.plan import Plan
 from higai.assessment.scenario import Scenario
 from higai.assessment.spool import Spool
 from higai.assessment.totals import AssetTotals
 from higai.damage.fields import allowed_values
 from higai.hazard.measures import MEASURES
+from higai_layers.arrays import Floats
 from higai_layers.crs import crs_advice, describe
 from higai_layers.errors import listing
 from higai_layers.read.features import sample_coordinates
@@ -28,12 +30,20 @@ Progress = Callable[[str, int, int | None], None]
 class Outcome:
     totals: dict[str, AssetTotals] = field(default_factory=dict)
     spools: dict[str, Spool] = field(default_factory=dict)
+    # By scenario, the columns that the outage adds to its zone layer.
+    outages: dict[str, dict[str, Floats]] = field(default_factory=dict)
 
 
 def compute(plan: Plan, spool_folder: Path | None, execution: Execution, progress: Progress) -> Outcome:
     """Assess every asset. Faults go to `plan.problems`. Without a spool folder, only totals are kept."""
     zones = {name: zones.index for name, zones in plan.zones.items()}
-    job = Job(plan.assets, list(plan.scenarios.values()), zones, spool_folder is not None)
+    job = Job(
+        plan.assets,
+        list(plan.scenarios.values()),
+        zones,
+        spool_folder is not None,
+        plan.definition.spec.ranges is not None,
+    )
     group_of = {scenario.name: number for number, group in enumerate(job.groups.values()) for scenario in group}
     outcome = Outcome()
     with mapper_for(job, execution) as mapper:
@@ -47,6 +57,8 @@ def compute(plan: Plan, spool_folder: Path | None, execution: Execution, progres
                 _report_unusable(plan, name, totals)
                 for scenario in plan.scenarios.values():
                     _judge_coverage(plan, name, scenario, totals)
+    if plan.population is not None and not plan.problems.messages:
+        outcome.outages = {name: estimate_outage(plan, name, outcome.totals) for name in plan.scenarios}
     return outcome
 
 

@@ -1,9 +1,9 @@
 """What a result file says of itself, so that it can be loaded and reported with nothing else at hand."""
 
-import re
 from typing import Any
 
 from higai.assessment.asset import Asset
+from higai.assessment.conflicts import same_features
 from higai.assessment.plan import Plan
 from higai.assessment.scenario import Scenario
 from higai.assessment.styling import Breaks
@@ -13,7 +13,12 @@ from higai_layers.surface import joint_extent
 
 
 def describe_contents(
-    plan: Plan, scenario: Scenario, per_feature: bool, breaks: Breaks, extents: dict[str, Extent]
+    plan: Plan,
+    scenario: Scenario,
+    per_feature: bool,
+    breaks: Breaks,
+    extents: dict[str, Extent],
+    outage_breaks: list[float],
 ) -> dict[str, Any]:
     spec, grid = plan.definition.spec, scenario.grids[0] if scenario.grids else None
     return {
@@ -27,6 +32,8 @@ def describe_contents(
         "features": per_feature,
         "grid": grid and {"level": grid.level, "affine": grid.affine, "crs": grid.projection.wkt},
         "extent": joint_extent(list(extents.values())),
+        "ranges": spec.ranges and spec.ranges.model_dump(),
+        "outage": spec.outage and {"assets": spec.outage.assets, "zones": spec.outage.zones, "breaks": outage_breaks},
         "hazards": {
             measure: {
                 "description": hazard.description,
@@ -36,7 +43,12 @@ def describe_contents(
             for measure, hazard in scenario.hazards.items()
         },
         "assets": {
-            name: {**_describe_asset(asset), "breaks": breaks[name], "extent": extents[name]}
+            name: {
+                **_describe_asset(asset),
+                "breaks": breaks[name],
+                "extent": extents[name],
+                "same_features": same_features(plan.definition, plan.assets, name),
+            }
             for name, asset in plan.assets.items()
         },
     }
@@ -49,10 +61,10 @@ def _describe_asset(asset: Asset) -> dict[str, Any]:
         "title_ja",
         "source",
         "verification",
-        "formula",
         "formula_ja",
         "unit",
         "unit_ja",
+        "scatter",
         "damage_unit",
         "damage_unit_ja",
     }
@@ -60,7 +72,9 @@ def _describe_asset(asset: Asset) -> dict[str, Any]:
     return {
         "model": model.name,
         "corrected": model.corrected,
+        "packaged": model.is_packaged,
         **model.spec.model_dump(include=texts),
+        "formula": model.formula,
         "inventory": asset.is_inventory,
         "measures": model.measures,
         "factors": [factor.name for factor in model.shown_factors],
@@ -76,13 +90,17 @@ def _class_names(asset: Asset, field: str) -> dict[str, str]:
     labels = asset.model.classifiers[field].labels
     if keys:
         return {label: (keys[label] or [label])[0] for label in labels}
-    return {label: re.sub(r"<(.+)", r"\1未満", label).replace(" to ", "以上 ").replace("+", "以上") for label in labels}
+    return {label: " ".join(map(_bound_in_japanese, label.split(" to "))) for label in labels}
+
+
+def _bound_in_japanese(bound: str) -> str:
+    return bound.strip("<≤>+") + {"<": "未満", "≤": "以下", ">": "超"}.get(bound[0], "以上")
 
 
 def method_records(plan: Plan, scenario: Scenario) -> list[Record]:
     records = [("assessment", plan.definition.label, plan.definition.text)]
     records += [("hazard", measure, hazard.description) for measure, hazard in scenario.hazards.items()]
     for name, asset in plan.assets.items():
-        form = "corrected" if asset.model.corrected else "published"
+        form = "corrected" if asset.model.corrected else "published" if asset.model.is_packaged else "your own"
         records += [("model", name, f"{asset.model.name} ({form})"), ("coefficients", name, asset.model.text)]
     return records

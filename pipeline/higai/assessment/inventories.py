@@ -54,7 +54,7 @@ def by_zone(
         )
     zones = all_zones[spec.spread.zones]
     table = open_table(spec.source(folder, where), reading, [spec.spread.code, *hints])
-    zone = _match_zones(table, spec.spread.code, zones)
+    zone = match_zones(table, spec.spread.code, zones)
     if spec.unknown == "error":
         remedy = f'Use a code or name of that layer, such as {zones.codes[0]}, or set unknown = "skip".'
         table.refuse(zone < 0, spec.spread.code, f"is not one zone of {spec.spread.zones}", remedy)
@@ -68,7 +68,7 @@ def by_zone(
     def read(size: int, columns: Sequence[str] | None) -> Iterator[Batch]:
         return layer.read(min(size, _SPREAD_BATCH_ROWS), columns)
 
-    weights = _weights(spec.spread.weights, folder, f"{where}.spread.weights", reading)
+    weights = read_weights(spec.spread.weights, folder, f"{where}.spread.weights", reading)
     return Inventory(replace(layer, read=read), Spread(zones.codes, zones.geometry, weights))
 
 
@@ -96,7 +96,7 @@ def _one_row_per_class(batch: Batch, quantities: Mapping[str, Mapping[str, objec
     return Batch(replace(rows.table, data=data), rows.geometry)
 
 
-def _match_zones(table: Table, column: str, zones: Zones) -> Ints:
+def match_zones(table: Table, column: str, zones: Zones) -> Ints:
     """Each row's zone, or -1. A code may have lost its leading zero or gained a check digit; a name will do too."""
     known: dict[str, int] = {}
     codes = zones.codes[:-1]
@@ -118,13 +118,13 @@ def _with_check_digit(code: str) -> str:
     return code[:5] if len(code) == 6 else f"{code}{(11 - remainder) % 10}"
 
 
-def _weights(spec: WeightsSpec, folder: Path, where: str, reading: Reading) -> Surface:
+def read_weights(spec: WeightsSpec, folder: Path, where: str, reading: Reading) -> Surface:
     source = spec.source(folder, where)
     if isinstance(source.data, Raster) or (source.path and source.path.suffix.lower() in RASTER_SUFFIXES):
         return open_raster(source, spec.band, reading)
     if spec.column is None:
-        raise InputError(f"{where}: `column` is required. Name the column of weights.")
+        raise InputError(f"{where}: `column` is required. Name the column of values.")
     cells = read_mesh_table(source, reading, level=spec.mesh, code=spec.code, hints=[spec.column])
     values = cells.table.numbers(spec.column)
-    cells.table.refuse(values < 0, spec.column, "is negative", "Weights must be 0 or more.")
+    cells.table.refuse(values < 0, spec.column, "is negative", "Give 0 or more.")
     return merge_cell_values([cells], [values])

@@ -2,13 +2,17 @@
 
 from dataclasses import dataclass, field
 
+from higai.assessment import population
 from higai.assessment.asset import Asset
 from higai.assessment.asset_inputs import load_model, open_asset
+from higai.assessment.conflicts import conflicts
 from higai.assessment.definition import Definition
 from higai.assessment.hazard_inputs import HazardReader
 from higai.assessment.scenario import Scenario
+from higai.assessment.schema import OutageSpec
 from higai.damage.model import Model
-from higai_layers.errors import Problems
+from higai_layers.arrays import Floats
+from higai_layers.errors import InputError, Problems
 from higai_layers.notices import Notices
 from higai_layers.read.layer import Layer
 from higai_layers.read.source import Reading
@@ -27,6 +31,8 @@ class Plan:
     zones: dict[str, Zones] = field(default_factory=dict)
     assets: dict[str, Asset] = field(default_factory=dict)
     layers: dict[str, Layer] = field(default_factory=dict)
+    # By zone of the outage's layer.
+    population: Floats | None = None
     # Notices about one scenario; those about all are in `reading`.
     notices: dict[str, Notices] = field(default_factory=dict)
 
@@ -53,13 +59,28 @@ def prepare(definition: Definition, reading: Reading) -> Plan:
             layer = zones.open(folder, f"{label}, zones.{name}", reading, [zones.code])
             plan.zones[name] = read_zones(layer, zones.code, zones.name, reading.notices)
             reading.extent = reading.extent or plan.zones[name].extent
+            if spec.outage and spec.outage.zones == name:
+                plan.population = _population(plan, spec.outage, layer)
     for name, asset in spec.assets.items():
         with plan.problems.collect():
             where = f"{label}, assets.{name}"
-            model = load_model(asset, where)
+            model = load_model(name, asset, folder, where, reading)
             _require_measures(plan, name, model)
             plan.assets[name], plan.layers[name] = open_asset(name, asset, model, folder, where, reading, plan.zones)
+    plan.problems.add(*conflicts(definition, plan.assets, plan.scenarios))
     return plan
+
+
+def _population(plan: Plan, spec: OutageSpec, layer: Layer) -> Floats:
+    definition, zones, where = plan.definition, plan.zones[spec.zones], f"{plan.definition.label}, outage"
+    if spec.population:
+        people = population.from_file(spec.population, definition.folder, f"{where}.population", zones, plan.reading)
+    else:
+        code = definition.spec.zones[spec.zones].code
+        people = population.from_zone_layer(layer, code, spec.column or "", zones, plan.reading.notices)
+    if not (people > 0).any():
+        raise InputError(f"{where}: no zone of {spec.zones} has any people. Check the column, the codes and `mesh`.")
+    return people
 
 
 def _require_measures(plan: Plan, asset: str, model: Model) -> None:

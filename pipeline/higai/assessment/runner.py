@@ -11,6 +11,7 @@ from higai.assessment.compute import Progress, compute
 from higai.assessment.definition import Assessment, Definition
 from higai.assessment.execution import Execution
 from higai.assessment.plan import prepare
+from higai.assessment.ranges.simulation import simulate
 from higai.assessment.results import Results, load
 from higai.assessment.writer import write_results
 from higai.folder import SUMMARY, new_results
@@ -61,4 +62,6 @@ def execute(definition: Definition, out: Path, execution: Execution, progress: P
         with new_results(out, [*files, SUMMARY], reading.files) as staged:
             outcome = compute(plan, None if execution.totals_only else staged, execution, progress)
             plan.problems.raise_any()
+            if definition.spec.ranges:
+                simulate(plan, outcome.totals, progress)
             write_results(staged, plan, outcome, [*run_records(), *hashes.result()], progress)

@@ -129,12 +129,47 @@ class AssetSpec(LayerSpec):
         return self
 
 
+class RangesSpec(Schema):
+    event_sigma_ln: float = Field(ge=0, le=2)
+    local_sigma_ln: float = Field(ge=0, le=2)
+    correlation_km: float | None = Field(None, gt=0, le=1000)
+    draws: int = Field(1000, ge=100, le=100_000)
+    seed: int = Field(0, ge=0)
+
+    @model_validator(mode="after")
+    def _correlated(self) -> "RangesSpec":
+        if self.local_sigma_ln and self.correlation_km is None:
+            raise ValueError(
+                "`local_sigma_ln` needs `correlation_km`, the distance over which the error is alike. Add it."
+            )
+        return self
+
+
+class PopulationSpec(WeightsSpec):
+    zone_code: str | None = None
+
+
+class OutageSpec(Schema):
+    assets: Annotated[list[str], BeforeValidator(as_list)] = Field(min_length=1)
+    zones: str
+    column: str | None = None
+    population: PopulationSpec | None = None
+
+    @model_validator(mode="after")
+    def _one_population(self) -> "OutageSpec":
+        if (self.column is None) == (self.population is None):
+            raise ValueError("give either `column`, the zone layer's column of people, or `population`, a file.")
+        return self
+
+
 class AssessmentSpec(Schema):
     title: str = ""
     synthetic: bool = False
     scenarios: dict[str, ScenarioSpec] = Field(min_length=1)
     zones: dict[str, ZonesSpec] = Field(default_factory=dict)
     assets: dict[str, AssetSpec] = Field(min_length=1)
+    ranges: RangesSpec | None = None
+    outage: OutageSpec | None = None
 
     @model_validator(mode="after")
     def _usable_names(self) -> "AssessmentSpec":

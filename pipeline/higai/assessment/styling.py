@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from higai.assessment.compute import Outcome
+from higai.assessment.outage import COLUMNS, PEOPLE
 from higai.assessment.plan import Plan
+from higai.assessment.ranges.counts import LEVELS
 from higai.assessment.tables import zone_amounts
 from higai.hazard.measures import MEASURES
 from higai.language import both
@@ -81,6 +83,21 @@ def write_look(path: Path, contents: Contents, outcome: Outcome) -> None:
         ]
         entries += [Entry.of(style, not place and not (on_features or cells)) for place, style in enumerate(zones)]
         groups.append(Group(f"{asset}: {both(about['title'], about['title_ja'])}", entries, visible=not number))
+    if outage := contents["outage"]:
+        legend = zone_legend(outage["breaks"])
+        style = Style(
+            totals[PEOPLE],
+            outage["zones"],
+            2,
+            PEOPLE,
+            legend,
+            _UNASSESSED,
+            borders=True,
+            label_column="name",
+            aliases=totals,
+        )
+        styles.append(style)
+        groups.append(Group(totals[PEOPLE], [Entry.of(style, True)], visible=False))
     groups.append(
         Group(
             both("Hazard", "地震動・液状化"),
@@ -130,6 +147,10 @@ def _total_aliases(contents: Contents) -> dict[str, str]:
     aliases.update({measure: _measure_alias(measure) for measure in contents["hazards"]})
     for asset, about in contents["assets"].items():
         aliases.update({f"{asset}_{name}": f"{asset}: {alias}" for name, alias in _amount_aliases(about).items()})
+        aliases.update(
+            {f"{asset}_{name}": f"{aliases[f'{asset}_damage']} {level:.0%}" for name, level in LEVELS.items()}
+        )
+    aliases.update({name: both(*texts) for name, texts in COLUMNS.items()})
     return aliases
 
 

@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from higai.assessment.feature_columns import nullable
 from higai.assessment.plan import Plan
+from higai.assessment.ranges.counts import LEVELS
 from higai.assessment.totals import AssetTotals
 from higai_layers.arrays import Floats
 from higai_layers.notices import Notice
@@ -26,15 +27,18 @@ def _class_count(plan: Plan, asset: str) -> int:
 
 def zone_amounts(plan: Plan, layer: str, scenario: str | None, asset: str, totals: AssetTotals) -> dict[str, Floats]:
     amounts = totals.amounts(scenario, layer)
-    return amounts.regroup(amounts.keys // _class_count(plan, asset), len(plan.zones[layer].codes)).reported()
+    sums = amounts.regroup(amounts.keys // _class_count(plan, asset), len(plan.zones[layer].codes)).reported()
+    ranges = totals.ranges.get((scenario, layer), {})
+    return sums | {name: np.where(np.isnan(sums["damage"]), np.nan, values) for name, values in ranges.items()}
 
 
-def zone_table(plan: Plan, layer: str, scenario: str, totals: Totals) -> pa.Table:
+def zone_table(plan: Plan, layer: str, scenario: str, totals: Totals, more: Mapping[str, Floats]) -> pa.Table:
     zones = plan.zones[layer]
     columns = {"code": _texts(zones.codes), "name": _texts(zones.names)}
     for asset, each in totals.items():
         by_zone = zone_amounts(plan, layer, scenario, asset, each)
         columns.update({f"{asset}_{name}": nullable(values) for name, values in by_zone.items()})
+    columns.update({name: nullable(values) for name, values in more.items()})
     return pa.table({**columns, GEOMETRY: zones.geometry})
 
 
@@ -48,7 +52,8 @@ def summary_table(plan: Plan, scenario: str, totals: Totals) -> pa.Table:
         }
         for asset, each in totals.items()
     ]
-    return pa.table({name: pa.array([row[name] for row in rows], from_pandas=True) for name in SUMMARY_COLUMNS})
+    names = [*SUMMARY_COLUMNS, *(LEVELS if plan.definition.spec.ranges else ())]
+    return pa.table({name: pa.array([row[name] for row in rows], from_pandas=True) for name in names})
 
 
 def breakdown_table(plan: Plan, scenario: str, totals: Totals) -> pa.Table:

@@ -6,6 +6,7 @@ import numpy as np
 
 from higai.assessment.attributes import Unusable
 from higai.assessment.batch import BatchResult, Sums
+from higai.assessment.ranges.exposure import Exposure
 from higai_layers.arrays import Floats, Ints, sum_by
 from higai_layers.grid import distinct_cells
 
@@ -63,6 +64,9 @@ class AssetTotals:
     group_of: dict[str, int]
     feature_count: int = 0
     unusable: Unusable = field(default_factory=Unusable)
+    exposures: dict[int, Exposure] = field(default_factory=dict)
+    # Quantiles of damage by scenario and zone layer; under None, those of the whole.
+    ranges: dict[tuple[str | None, str | None], dict[str, Floats]] = field(default_factory=dict)
     _sums: dict[tuple[int, str | None], Accumulator] = field(default_factory=dict)
 
     def add(self, result: BatchResult, feature_count: int) -> None:
@@ -70,6 +74,8 @@ class AssetTotals:
         self.unusable.merge(result.unusable)
         for key, sums in result.sums.items():
             self._sums.setdefault(key, Accumulator()).add(sums)
+        for group, part in result.exposures.items():
+            self.exposures.setdefault(group, Exposure()).add(part)
 
     def amounts(self, scenario: str | None, over: str | None) -> Amounts:
         """Over "mesh" the keys are cells; over a zone layer, zone × class; over None, classes."""
@@ -82,4 +88,5 @@ class AssetTotals:
         over = next(over for _, over in self._sums if over != "mesh")
         amounts = self.amounts(scenario, over)
         whole = amounts.regroup(np.zeros(len(amounts.keys), dtype=np.int64), 1)
-        return {name: float(values[0]) for name, values in whole.reported().items()}
+        values = {**whole.reported(), **self.ranges.get((scenario, None), {})}
+        return {name: float(each[0]) for name, each in values.items()}

@@ -3,18 +3,21 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 
 from higai.assessment import tables
 from higai.assessment.compute import Outcome, Progress
 from higai.assessment.contents import describe_contents, method_records
 from higai.assessment.mesh_layer import write_meshes
+from higai.assessment.outage import PEOPLE
 from higai.assessment.plan import Plan
 from higai.assessment.scenario import Scenario
 from higai.assessment.styling import asset_extent, damage_breaks, write_look
 from higai.folder import SUMMARY
 from higai.provenance import Record, provenance_table
 from higai_layers.crs import JGD2011
+from higai_layers.legend import round_breaks
 from higai_layers.write.geopackage import write_attributes, write_layer, write_table
 from higai_layers.write.text import csv_bytes
 
@@ -24,9 +27,10 @@ def write_results(folder: Path, plan: Plan, outcome: Outcome, records: list[Reco
     progress("Writing the mesh", 0, None)
     write_meshes(files, outcome.totals)
     breaks = damage_breaks(plan, outcome)
+    peak = max((float(np.nanmax(each[PEOPLE], initial=0)) for each in outcome.outages.values()), default=0)
     extents = {asset: asset_extent(plan, asset, outcome) for asset in plan.assets}
     for path, scenario in files.items():
-        contents = describe_contents(plan, scenario, bool(outcome.spools), breaks, extents)
+        contents = describe_contents(plan, scenario, bool(outcome.spools), breaks, extents, round_breaks(peak))
         provenance = provenance_table([*records, *method_records(plan, scenario)], contents)
         _write_layers(path, plan, scenario, outcome, provenance, progress)
         write_look(path, contents, outcome)
@@ -55,7 +59,9 @@ def _write_layers(
     for asset, spool in outcome.spools.items():
         write_layer(path, asset, counting(spool.read(name)), spool.geometry_types, plan.layers[asset].crs)
     for layer in plan.zones:
-        write_table(path, layer, tables.zone_table(plan, layer, name, totals), JGD2011)
+        outage = plan.definition.spec.outage
+        more = outcome.outages[name] if outage and outage.zones == layer else {}
+        write_table(path, layer, tables.zone_table(plan, layer, name, totals, more), JGD2011)
     small = {
         "summary": tables.summary_table(plan, name, totals),
         "breakdown": tables.breakdown_table(plan, name, totals),

@@ -7,7 +7,7 @@ import typer
 
 from higai.cli.display import print_notice, print_notices, print_table, progress_display
 from higai.cli.present import Lang, report
-from higai.formatting import percent
+from higai.formatting import number, percent
 from higai_layers.errors import InputError
 
 AssessmentFile = Annotated[Path, typer.Argument(help="The assessment file (TOML).", show_default=False)]
@@ -67,9 +67,9 @@ def init(
     with replacing(out) as draft:
         draft.write_text(text, encoding="utf-8")
     print(f"Wrote {out}")
-    marked = [(number, line) for number, line in enumerate(text.splitlines(), start=1) if DECIDE in line][1:]
+    marked = [(place, line) for place, line in enumerate(text.splitlines(), start=1) if DECIDE in line][1:]
     if marked:
-        print("These lines need your decision:", *(f"{number:5}  {line}" for number, line in marked), sep="\n")
+        print("These lines need your decision:", *(f"{place:5}  {line}" for place, line in marked), sep="\n")
     print(f"Then: higai check {out}")
 
 
@@ -86,10 +86,13 @@ def demo(
 
 
 def _print_results(out: Path) -> None:
+    from higai.assessment.outage import PEOPLE
+    from higai.assessment.ranges.counts import LEVELS
     from higai.assessment.results import load
 
     results = load(out)
     contents = next(iter(results.values()))._contents
+    levels = {name: f"{level:.0%}" for name, level in LEVELS.items() if contents["ranges"]}
     rows = [
         (
             row.scenario,
@@ -98,11 +101,22 @@ def _print_results(out: Path) -> None:
             row.unassessed,
             row.unit,
             row.damage,
+            *(getattr(row, name) for name in levels),
             contents["assets"][row.asset]["damage_unit"],
         )
         for row in results.summary.itertuples()
     ]
-    print_table(("Scenario", "Asset", "Quantity", "Unassessed", "", "Damage", ""), rows, contents["title"])
+    print_table(
+        ("Scenario", "Asset", "Quantity", "Unassessed", "", "Damage", *levels.values(), ""), rows, contents["title"]
+    )
+    for names in {tuple(about["same_features"]): None for about in contents["assets"].values()}:
+        if len(names) > 1:
+            print(
+                f"{', '.join(names[:-1])} and {names[-1]} assess the same features: compare them, but do not add them."
+            )
+    for name, result in results.items() if contents["outage"] else ():
+        people = result._attributes(contents["outage"]["zones"])[PEOPLE].sum(min_count=1)
+        print(f"People without water the next day in {name}: {number(round(people, 0))}")
     notices = results.notices.fillna({"count": 0, "examples": ""})
     warnings = notices[notices["level"] == "warning"]
     for (subject, message, count, examples), same in warnings.groupby(

@@ -13,7 +13,7 @@ from higai.formatting import number
 _PROGRESS_VARIABLE = "HIGAI_PROGRESS"
 
 
-def print_table(headings: Sequence[str], rows: Iterable[Sequence[Any]], title: str = "") -> None:
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[Any]], title: str = "", digits: int = 4) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -24,7 +24,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[Any]], title: s
         numeric = any(isinstance(row[index], int | float) for row in rows)
         table.add_column(heading, justify="right" if numeric else "left", no_wrap=numeric, overflow="fold")
     for row in rows:
-        table.add_row(*(number(cell) if isinstance(cell, int | float) else str(cell or "") for cell in row))
+        table.add_row(*(number(cell, digits) if isinstance(cell, int | float) else str(cell or "") for cell in row))
     console = Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 200)
     if title:
         console.print(title, style="bold")

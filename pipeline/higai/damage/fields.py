@@ -12,7 +12,7 @@ from higai_layers.read.numbers import Column, categories, to_numbers
 from higai_layers.read.text import fold
 
 
-def _spelling(value: object) -> str:
+def spelling(value: object) -> str:
     # 铸 is the simplified form of 鋳 that text recognition and some fonts produce.
     return fold(value).replace("_", "").replace("-", "").replace("铸", "鋳")
 
@@ -34,9 +34,9 @@ def read_field(spec: FieldSpec, column: Column, mapping: Mapping[str, Any] | Non
             index
         ]
     known = {
-        _spelling(name): number for number, (key, others) in enumerate(spec.keys.items()) for name in (key, *others)
+        spelling(name): number for number, (key, others) in enumerate(spec.keys.items()) for name in (key, *others)
     }
-    return np.array([known.get(_spelling(value), np.nan) for value in mapped], dtype=float)[index]
+    return np.array([known.get(spelling(value), np.nan) for value in mapped], dtype=float)[index]
 
 
 def read_value(spec: FieldSpec, value: object) -> float:

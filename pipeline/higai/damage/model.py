@@ -7,13 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from higai.damage.classifier import Classifier
-from higai.damage.forms import FORMS
+from higai.damage.forms import FORMS, INTERPOLATED, interpolated
 from higai.damage.schema import STATE, FactorSpec, ModelSpec
 from higai.hazard.measures import MEASURES
 from higai_layers.arrays import Array, Bools, Floats, Ints
 
 # Hazard values and attributes by name. A category is held as its key's index; NaN is unknown.
 Variables = Mapping[str, Floats]
+# Lognormal curves of different spread always cross somewhere in their tails.
+_VISIBLE_SHARE = 0.001
 
 
 @dataclass(frozen=True)
@@ -37,8 +39,11 @@ class Factor:
         index = tuple(classifiers[name].index(variables[name]) for name in spec.by)
         x = variables[spec.on] if spec.on else np.zeros(())
         x = x * spec.per_reference / variables[spec.per] if spec.per else x
-        parameters = {name: table[index] if table.ndim else table for name, table in self.parameters.items()}
-        values = FORMS[spec.form][0](x, **parameters)
+        if spec.form == INTERPOLATED:
+            values = interpolated(x, value=self.parameters["value"], at=spec.at, row=index)
+        else:
+            parameters = {name: table[index] if table.ndim else table for name, table in self.parameters.items()}
+            values = FORMS[spec.form][0](x, **parameters)
         if spec.zero_below is not None:
             values = values * ~(x < spec.zero_below)
         if spec.max is None or not (capped := values > spec.max).any():
@@ -55,6 +60,8 @@ class Rates:
     capped: dict[str, Bools] = field(default_factory=dict)
     # The share of the quantity in each damage state, if the model has them.
     states: dict[str, Floats] = field(default_factory=dict)
+    # Where a worse state's curve lay above a milder one's.
+    crossed: Bools | None = None
 
 
 @dataclass(frozen=True)
@@ -69,6 +76,14 @@ class Model:
     @cached_property
     def measures(self) -> list[str]:
         return [name for name in MEASURES if any(name in factor.inputs for factor in self.factors)]
+
+    @property
+    def is_packaged(self) -> bool:
+        return not self.name.lower().endswith(".toml")
+
+    @property
+    def formula(self) -> str:
+        return self.spec.formula or " · ".join(self.spec.factors)
 
     @cached_property
     def shown_factors(self) -> list[Factor]:
@@ -105,17 +120,19 @@ class Model:
         for factor in self.factors:
             for table in (table for table in factor.parameters.values() if table.ndim):
                 by = factor.spec.by
-                others = tuple(axis for axis, name in enumerate(by) if name not in self.class_fields)
+                others = tuple(
+                    axis for axis in range(table.ndim) if axis >= len(by) or by[axis] not in self.class_fields
+                )
                 own = [name for name in by if name in self.class_fields]
                 grid = dict(zip(self.class_fields, np.indices(self.class_shape), strict=True))
                 complete &= np.asarray(np.isfinite(table).any(axis=others))[tuple(grid[name] for name in own)]
         return complete.ravel()
 
-    def assumed(self, attributes: Variables) -> dict[str, Bools]:
+    def assumed(self, attributes: Variables, count: int) -> dict[str, Bools]:
         """For each of the model's stated assumptions, the features that rest on it."""
         found = {}
         for assumption in self.spec.assumptions:
-            tests = []
+            tests = [np.ones(count, dtype=bool)]
             for name, value in assumption.when.items():
                 classifier = self.classifiers[name]
                 wanted = classifier.labels.index(value) if isinstance(value, str) else classifier.index(np.array(value))
@@ -147,6 +164,7 @@ class Model:
         cell: Ints | None = None,
         feature: Ints | None = None,
         fixed: Rates | None = None,
+        per_unit: bool = False,
     ) -> Rates:
         """rate(hazard[cell], attributes[feature]); without the indices, the arrays just broadcast."""
         fixed = fixed or self.fixed_rates(attributes, feature)
@@ -173,18 +191,33 @@ class Model:
                 {name: capped | result.capped.get(name, False) for name, capped in rates.capped.items()}
             )
         if reached:
-            self._weigh_states(result, [rates.rate for rates in reached], attributes, feature)
+            self._weigh_states(result, [rates.rate for rates in reached])
+        if self.spec.weights_per and not per_unit:
+            result.rate = result.rate * _take(attributes[self.spec.weights_per], feature)
         return result
 
-    def _weigh_states(self, result: Rates, reached: list[Floats], attributes: Variables, feature: Ints | None) -> None:
+    @cached_property
+    def curve_fields(self) -> list[str]:
+        """The fields that are read by factors which `fixed_rates` leaves out."""
+        curves = [factor for factor in self.factors if factor.by_state or MEASURES.keys() & factor.inputs]
+        return [name for name in self.spec.fields if any(name in factor.inputs for factor in curves)]
+
+    def curve_rate(self, hazard: Variables, attributes: Variables) -> Floats:
+        """The rate, but for `fixed_rates` and `weights_per`, which merely scale it."""
+        one = np.ones(())
+        fixed = {factor.name: one for factor in self.shown_factors if not MEASURES.keys() & factor.inputs}
+        return self.rates(hazard, attributes, fixed=Rates(one, fixed), per_unit=True).rate
+
+    def _weigh_states(self, result: Rates, reached: list[Floats]) -> None:
         """`reached` is of each state or worse. Where curves cross, a worse state is held to the milder one."""
-        shares = 0 - np.diff(np.minimum.accumulate(np.stack(np.broadcast_arrays(*reached))), axis=0, append=0)
+        curves = np.stack(np.broadcast_arrays(*reached))
+        ordered = np.minimum.accumulate(curves)
+        result.crossed = np.asarray((curves > ordered + _VISIBLE_SHARE).any(axis=0))
+        shares = 0 - np.diff(ordered, axis=0, append=0)
         result.states = dict(zip(self.spec.states, shares, strict=True))
         result.rate = np.sum(
             [state.weight * share for state, share in zip(self.spec.states.values(), shares, strict=True)], axis=0
         )
-        if self.spec.weights_per:
-            result.rate = result.rate * _take(attributes[self.spec.weights_per], feature)
 
 
 def _take(values: Array, index: Ints | None) -> Array:

@@ -36,8 +36,9 @@ class FactorSpec(Labelled):
     per: str | None = None
     per_reference: float = Field(1.0, gt=0)
     by: list[str] = Field(default_factory=list)
-    max: float | None = None
+    max: float | None = Field(None, ge=0)
     zero_below: float | None = None
+    at: list[float] = Field(default_factory=list)
     # Parameters: a number, or tables and lists nested in the order of `by`.
     value: Any = None
     slope: Any = None
@@ -47,6 +48,8 @@ class FactorSpec(Labelled):
     threshold: Any = None
     median: Any = None
     zeta: Any = None
+    mean: Any = None
+    sigma: Any = None
     ratio: Any = None
 
 
@@ -55,7 +58,7 @@ class StateSpec(Labelled):
 
 
 class Assumption(Schema):
-    when: dict[str, str | float]
+    when: dict[str, str | float] = Field(default_factory=dict)
     note: str
 
 
@@ -74,6 +77,8 @@ class ModelSpec(Schema):
     damage_unit: str
     damage_unit_ja: str = ""
     scale: float = Field(1.0, gt=0)
+    # How the real count varies about the expected one.
+    scatter: Literal["poisson", "binomial", "none"] = "none"
     times: list[str] = Field(default_factory=list)
     states: dict[str, StateSpec] = Field(default_factory=dict)
     weights_per: str | None = None

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from higai.demo import assets, land
+from higai.demo import assets, land, tables
 from higai.hazard.conversions import converted
 from higai_layers import mesh
 from higai_layers.arrays import Floats
@@ -27,8 +27,8 @@ def write_demo(folder: Path) -> Path:
     with replacing(assessment) as draft:
         draft.write_bytes(text)
     for name, write in _writers().items():
-        if not (folder / "inputs" / name).exists():
-            with replacing(folder / "inputs" / name) as draft:
+        if not (folder / name).exists():
+            with replacing(folder / name) as draft:
                 write(draft)
     return assessment
 
@@ -43,15 +43,32 @@ def _writers() -> dict[str, Callable[[Path], object]]:
         "sewer.gpkg": assets.sewer(lines[reach < 0.8], random),
         "slopes.gpkg": assets.slopes(prefecture, random),
     }
-    return {
+    towns, water = land.municipality_frame(zones), layers["water.gpkg"]
+    inputs = {
         **{name: _geopackage_writer(layer) for name, layer in layers.items()},
-        "municipalities.geojson": land.municipality_frame(zones).to_file,
-        "poles.csv": lambda path: assets.poles(lines).to_csv(path, index=False, encoding="utf-8-sig"),
+        "municipalities.geojson": towns.to_file,
+        "poles.csv": _csv_writer(assets.poles(lines)),
         "inland.csv": lambda path: _mesh_table("inland", prefecture).to_csv(path, index=False, encoding="cp932"),
         "offshore.csv": lambda path: _mesh_table("offshore", prefecture).to_csv(path, index=False, encoding="cp932"),
         "inland_si.tif": lambda path: _write_raster(path, "si", "250m"),
         "inland_pga.tif": lambda path: _write_raster(path, "pga", "500m"),
     }
+    more = {
+        "buildings.gpkg": _geopackage_writer(tables.buildings(lines, random)),
+        "km_by_mesh.xlsx": lambda path: tables.km_by_mesh(water).to_excel(path, index=False),
+        "km_by_class.csv": _csv_writer(tables.km_by_class(water)),
+        "people.csv": _csv_writer(tables.people(water)),
+        "poles_by_city.csv": _csv_writer(tables.poles_by_city(towns)),
+    }
+    return {
+        f"{folder}/{name}": write
+        for folder, each in (("inputs", inputs), ("more", more))
+        for name, write in each.items()
+    }
+
+
+def _csv_writer(table: pd.DataFrame) -> Callable[[Path], object]:
+    return lambda path: table.to_csv(path, index=False, encoding="utf-8-sig")
 
 
 def _geopackage_writer(layer: Any) -> Callable[[Path], object]:

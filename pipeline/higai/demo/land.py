@@ -79,6 +79,7 @@ def municipality_frame(polygons_km: Any) -> geopandas.GeoDataFrame:
     columns = {
         "code": [f"99{201 + number}" for number in range(len(TOWNS))],
         "name": [town[0] for town in TOWNS],
+        "人口": [round(6000 * town[3] ** 2) for town in TOWNS],
     }
     return geopandas.GeoDataFrame(columns, geometry=in_plane(polygons_km), crs=PLANE).to_crs(6668)
 

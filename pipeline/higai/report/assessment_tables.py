@@ -15,7 +15,7 @@ from higai_layers.write.geopackage import quoted
 if TYPE_CHECKING:
     from higai.assessment.results import Results
 
-_MOST_RANKED = 20
+MOST_RANKED = 20
 _REASONS = {
     "no_hazard": ("No hazard value there", "地震動などの値がない"),
     "unknown_attribute": ("An attribute is unknown", "属性が不明"),
@@ -37,7 +37,7 @@ class AssessmentTables:
         self.summary = results.summary.set_index(["asset", "scenario"])[["quantity", "unassessed", "damage"]].astype(
             float
         )
-        self._zones = {
+        self.zones = {
             layer: {name: result._attributes(layer) for name, result in results.items()}
             for layer in self.contents["zones"]
         }
@@ -79,17 +79,17 @@ class AssessmentTables:
             )
         return Table(t("Scenarios side by side", "想定地震別の被害量"), columns, rows, mixed_units=True)
 
-    def _zone_names(self, frame: pd.DataFrame) -> list[str]:
+    def zone_names(self, frame: pd.DataFrame) -> list[str]:
         names = frame["name"].fillna(frame["code"])
         return names.where(frame["code"] != OUTSIDE, self.t("Outside all zones", "区域外")).tolist()
 
     def ranking(self, layer: str, asset: str) -> Table:
-        t, frames, (unit, damage_unit) = self.t, self._zones[layer], self.units(asset)
+        t, frames, (unit, damage_unit) = self.t, self.zones[layer], self.units(asset)
         first = next(iter(frames.values()))
         damage = pd.DataFrame({name: frame[f"{asset}_damage"].astype(float) for name, frame in frames.items()})
-        quantity, names = first[f"{asset}_quantity"], self._zone_names(first)
+        quantity, names = first[f"{asset}_quantity"], self.zone_names(first)
         held = damage[:-1][quantity[:-1] > 0].max(axis=1).sort_values(ascending=False, kind="stable").index
-        shown, rest = held[:_MOST_RANKED], held[_MOST_RANKED:]
+        shown, rest = held[:MOST_RANKED], held[MOST_RANKED:]
         rows: list[list[Any]] = [
             [str(rank), names[at], quantity[at], *damage.loc[at].tolist()] for rank, at in enumerate(shown, start=1)
         ]
@@ -193,13 +193,17 @@ class AssessmentTables:
             for reason, count, missed in found.to_numpy()
         ]
 
+    def _form(self, about: dict[str, Any]) -> str:
+        if about["corrected"]:
+            return self.t("corrected", "補正あり")
+        return self.t("as published", "原典どおり") if about["packaged"] else self.t("your own", "独自モデル")
+
     def models(self) -> Table:
         t = self.t
         rows = [
             [
                 self.title(asset),
-                f"{about['model']} "
-                f"({t('corrected', '補正あり') if about['corrected'] else t('as published', '原典どおり')})",
+                f"{about['model']} ({self._form(about)})",
                 t.of(about, "formula"),
                 about["source"],
                 t(WORDING[about["verification"]], WORDING_JA[about["verification"]]),
@@ -233,9 +237,9 @@ class AssessmentTables:
         )
 
     def zone_sheet(self, layer: str, scenario: str) -> Table:
-        t, frame = self.t, self._zones[layer][scenario]
+        t, frame = self.t, self.zones[layer][scenario]
         columns = [Column(t("Code", "コード")), Column(t("Name", "名称"))]
-        values: list[list[Any]] = [frame["code"].tolist(), self._zone_names(frame)]
+        values: list[list[Any]] = [frame["code"].tolist(), self.zone_names(frame)]
         total: list[Any] = ["", t("Total", "合計")]
         for asset in self.assets:
             for key, column in self._amount_columns(*self.units(asset), group=self.title(asset)).items():

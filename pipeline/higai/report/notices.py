@@ -24,6 +24,7 @@ _KINDS_JA = {
     "no_quantity": "数量が不明のため合計に含まれない",
     "no_weight": "配分の重みがない区域がある",
     "outside": "どの区域にも入らない部分がある",
+    "ranges": "被害の幅の前提",
     "renamed": "列名を変更した",
     "repaired": "図形を修復した",
     "rows_left_out": "合計・注記・単位の行を除いた",

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from higai.assessment.outage import COLUMNS, PEOPLE
 from higai.hazard.measures import MEASURES
 from higai.language import Language
 from higai.legends import damage_legend, hazard_legend, zone_legend
@@ -37,12 +38,22 @@ class ResultMaps:
         """What totals can be mapped by."""
         return ["mesh"] * bool(self._contents["grid"]) + self._contents["zones"]
 
+    def _draw_outage(self, axes: Any) -> float:
+        about = self._contents["outage"]
+        zones = self._zone_layer(about["zones"])
+        chart = Map(axes, tuple(zones.total_bounds), zone_legend(about["breaks"]))
+        chart.zones(zones.geometry.to_numpy(), zones["name"].to_numpy(), zones[PEOPLE].to_numpy(float))
+        chart.finish("\n".join(textwrap.wrap(self._t(*COLUMNS[PEOPLE]), 18)), self._t("Not assessed", "評価対象外"))
+        return chart.shape
+
     def draw(self, axes: Any, what: str, by: str | None = None) -> float:
         t, contents = self._t, self._contents
-        known = [*contents["assets"], *contents["hazards"]]
+        known = [*contents["assets"], *contents["hazards"], *[PEOPLE] * bool(contents["outage"])]
         if what not in known:
             raise InputError(f"There is no asset or measure {what!r}. {suggest(what, known)}")
         is_asset = what in contents["assets"]
+        if what == PEOPLE and not is_asset:
+            return self._draw_outage(axes)
         layers = self.layers if is_asset else self.layers[: bool(contents["grid"])]
         by = by or next(iter(layers), "mesh")
         if by not in layers:

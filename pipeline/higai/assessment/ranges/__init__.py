@@ -1,0 +1,1 @@
+"""The 5%, 50% and 95% damage, under error in the ground motion and chance in the counts."""
