@@ -57,8 +57,8 @@ def test_people_from_a_mesh_are_shared_by_area():
 
 
 def test_people_from_a_table_of_zones():
-    table = pd.DataFrame({"c": ["2", "1", "99"], "n": ["1,200", "30", "5"]})
-    result = outage(population={"data": table, "column": "n", "zone_code": "c"})["s"]
+    table = pd.DataFrame({"c": ["2.0", "1", "99"], "All People": ["1,200", "30", "5"]})
+    result = outage(population={"data": table, "column": "all_people", "zone_code": "c"})["s"]
     assert result["z"]["population"][:2].tolist() == [30, 1200]
     assert "m of pipe a person" in messages(result, "unlikely")
     assert km("LINESTRING(1.5 1, 2.5 1)") * 1000 < 0.5 * 1200

@@ -96,7 +96,11 @@ def decode(data: bytes, where: str, encoding: str | None = None) -> str:
         line = data[: error.start].count(b"\n") + 1
         raise InputError(
             f"{where}, line {line}: the bytes {data[error.start : error.start + 4].hex(' ')} are not {name} text. "
-            "Set `encoding`, or save the file as UTF-8."
+            + (
+                "Save the file as UTF-8."
+                if where.lower().endswith(".toml")
+                else "Set `encoding`, or save the file as UTF-8."
+            )
         ) from None
 
 
@@ -116,8 +120,8 @@ def fold(value: object) -> str:
 
 
 def matching_columns(columns: Sequence[str], names: Iterable[str]) -> list[str]:
-    wanted = {fold(name) for name in names}
-    return [column for column in columns if fold(column) in wanted]
+    wanted = {fold(name).replace("_", "") for name in names}
+    return [column for column in columns if fold(column).replace("_", "") in wanted]
 
 
 def find_column(columns: Sequence[str], name: str, where: str) -> str:

@@ -106,7 +106,10 @@ def match_zones(table: Table, column: str, zones: Zones) -> Ints:
         known = {key: number if uses[key] == 1 else -1 for number, key in enumerate(keys)} | known
     exact = {code: number for number, code in enumerate(codes)}
     return np.array(
-        [exact.get(text, known.get(fold(text).lstrip("0"), -1)) if text else -1 for text in table.texts(column)]
+        [
+            exact.get(text, known.get(fold(text).removesuffix(".0").lstrip("0"), -1)) if text else -1
+            for text in table.texts(column)
+        ]
     )
 
 
