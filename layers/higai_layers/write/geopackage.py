@@ -19,6 +19,8 @@ GEOMETRY = "geom"
 _KEY = "fid"
 # Older GDAL warns about later versions.
 _VERSION = "1.2"
+_CACHE_OPTION = "OGR_SQLITE_CACHE"
+_INDEX_MB_PER_FEATURE, _MOST_CACHE_MB = 6e-5, 600
 
 
 def quoted(name: str) -> str:
@@ -82,6 +84,18 @@ def write_layer(
             )
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise OSError(f"layer {name!r} of {path.name}: {error}") from None
+
+
+@contextmanager
+def index_cache(feature_count: int) -> Iterator[None]:
+    """Room for a large layer's spatial index, whose rows reach SQLite in no useful order."""
+    earlier = pyogrio.get_gdal_config_option(_CACHE_OPTION)
+    cache_mb = int(min(2 + feature_count * _INDEX_MB_PER_FEATURE, _MOST_CACHE_MB))
+    pyogrio.set_gdal_config_options({_CACHE_OPTION: earlier or cache_mb})
+    try:
+        yield
+    finally:
+        pyogrio.set_gdal_config_options({_CACHE_OPTION: earlier})
 
 
 def write_table(path: Path, name: str, table: pa.Table, crs: CRS | None = None) -> None:

@@ -23,11 +23,11 @@ _THREADS = 2
 
 
 def write_meshes(files: Mapping[Path, Scenario], totals: Totals) -> None:
-    """Start each scenario's GeoPackage with its mesh layer, if it has one."""
+    """Add each scenario's mesh layer, if it has one. Only a file that has no layer yet can start as a copy."""
     alike: dict[object, list[Path]] = {}
     for path, scenario in files.items():
         if scenario.grids:
-            alike.setdefault((scenario.grids, frozenset(scenario.hazards)), []).append(path)
+            alike.setdefault(path if path.exists() else (scenario.grids, frozenset(scenario.hazards)), []).append(path)
     for first, *others in alike.values():
         _write_alike(first, others, files, totals)
 

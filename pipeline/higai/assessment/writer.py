@@ -12,19 +12,20 @@ from higai.assessment.contents import describe_contents, method_records
 from higai.assessment.mesh_layer import write_meshes
 from higai.assessment.outage import PEOPLE
 from higai.assessment.plan import Plan
-from higai.assessment.scenario import Scenario
 from higai.assessment.styling import asset_extent, damage_breaks, write_look
 from higai.folder import SUMMARY
 from higai.provenance import Record, provenance_table
 from higai_layers.crs import JGD2011
 from higai_layers.legend import round_breaks
-from higai_layers.write.geopackage import write_attributes, write_layer, write_table
+from higai_layers.write.geopackage import index_cache, write_attributes, write_layer, write_table
 from higai_layers.write.text import csv_bytes
 
 
 def write_results(folder: Path, plan: Plan, outcome: Outcome, records: list[Record], progress: Progress) -> None:
     files = {folder / f"{name}.gpkg": scenario for name, scenario in plan.scenarios.items()}
-    progress("Writing the mesh", 0, None)
+    for path, scenario in files.items() if outcome.spools else ():
+        _write_features(path, plan, scenario.name, outcome, progress)
+    progress("Writing the totals", 0, None)
     write_meshes(files, outcome.totals)
     breaks = damage_breaks(plan, outcome)
     peak = max((float(np.nanmax(each[PEOPLE], initial=0)) for each in outcome.outages.values()), default=0)
@@ -32,21 +33,15 @@ def write_results(folder: Path, plan: Plan, outcome: Outcome, records: list[Reco
     for path, scenario in files.items():
         contents = describe_contents(plan, scenario, bool(outcome.spools), breaks, extents, round_breaks(peak))
         provenance = provenance_table([*records, *method_records(plan, scenario)], contents)
-        _write_layers(path, plan, scenario, outcome, provenance, progress)
+        _write_totals(path, plan, scenario.name, outcome, provenance)
         write_look(path, contents, outcome)
     summary = pa.concat_tables(tables.summary_table(plan, name, outcome.totals) for name in plan.scenarios)
     (folder / SUMMARY).write_bytes(csv_bytes(summary.to_pandas()))
 
 
-def _write_layers(
-    path: Path, plan: Plan, scenario: Scenario, outcome: Outcome, provenance: pa.Table, progress: Progress
-) -> None:
-    name, totals = scenario.name, outcome.totals
-    stage, done, work = (
-        f"Writing {path.name}",
-        0,
-        sum(totals[asset].feature_count for asset in outcome.spools),
-    )
+def _write_features(path: Path, plan: Plan, scenario: str, outcome: Outcome, progress: Progress) -> None:
+    counts = {asset: outcome.totals[asset].feature_count for asset in outcome.spools}
+    stage, done, work = f"Writing {path.name}", 0, sum(counts.values())
 
     def counting(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         nonlocal done
@@ -55,9 +50,16 @@ def _write_layers(
             yield batch
             done += len(batch)
 
-    progress(stage, 0, work or None)
-    for asset, spool in outcome.spools.items():
-        write_layer(path, asset, counting(spool.read(name)), spool.geometry_types, plan.layers[asset].crs)
+    # GDAL builds a spatial index in the background only for a file's first layer, so the largest goes first.
+    for asset in sorted(counts, key=counts.__getitem__, reverse=True):
+        spool = outcome.spools[asset]
+        with index_cache(counts[asset]):
+            write_layer(path, asset, counting(spool.read(scenario)), spool.geometry_types, plan.layers[asset].crs)
+    progress(stage, work, work)
+
+
+def _write_totals(path: Path, plan: Plan, name: str, outcome: Outcome, provenance: pa.Table) -> None:
+    totals = outcome.totals
     for layer in plan.zones:
         outage = plan.definition.spec.outage
         more = outcome.outages[name] if outage and outage.zones == layer else {}
@@ -69,4 +71,3 @@ def _write_layers(
         "provenance": provenance,
     }
     write_attributes(path, small)
-    progress(stage, work or 1, work or 1)
