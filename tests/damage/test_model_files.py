@@ -187,3 +187,11 @@ def test_export_replaces_nothing(tmp_path):
     (tmp_path / "m.toml").write_text("mine")
     assert command("models", "show", "rc_school", "--export", "m.toml", cwd=tmp_path).returncode == 2
     assert (tmp_path / "m.toml").read_text() == "mine"
+
+
+def test_two_models_cannot_spell_one_column_differently(tmp_path):
+    assets = {}
+    for number, field in enumerate(("kind", "Kind")):
+        (tmp_path / f"{number}.toml").write_text(ALONE + KINDS.replace("kind", field) + CURVE)
+        assets[f"a{number}"] = {"model": tmp_path / f"{number}.toml", "data": layer("POINT(1 1)", kind=["a"])}
+    assert "different cases" in refusal(higai.run, higai.Assessment(scenarios={"s": {"si": 50}}, assets=assets))

@@ -35,6 +35,11 @@ def conflicts(definition: Definition, assets: Mapping[str, Asset], scenarios: Ma
     if spec.outage:
         yield from (f"{label}, outage.{fault}" for fault in _outage(definition, assets))
     fields = {name.casefold() for asset in assets.values() for name in asset.model.class_fields}
+    # SQL does not tell cases apart, and all assets share the breakdown's columns.
+    spellings = {name for asset in assets.values() for name in (*asset.model.class_fields, *asset.model.spec.states)}
+    for name, uses in Counter(name.casefold() for name in sorted(spellings)).items():
+        if uses > 1:
+            yield f"{label}, assets: the models spell {name!r} in different cases. Spell it alike in all."
     columns = Counter(
         f"{name}_{column}".casefold()
         for name, asset in assets.items()

@@ -1,17 +1,15 @@
 """An assessment's report: what goes in it, and in what order."""
 
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from higai.assessment.outage import COLUMNS, PEOPLE
 from higai.formatting import number
 from higai.hazard.measures import MEASURES
 from higai.language import Language
-from higai.report import further_tables as more
 from higai.report import notices
-from higai.report.assessment_tables import MOST_RANKED, AssessmentTables
-from higai.report.document import Block, Card, Cards, Document, Gallery, Heading, Picture, Section, Table
+from higai.report.assessment_tables import AssessmentTables
+from higai.report.document import Block, Card, Cards, Document, Gallery, Heading, Picture, Section
 from higai.report.drawing import map_picture
+from higai.report.further_sections import further_sections
 from higai.report.result_maps import ResultMaps
 
 if TYPE_CHECKING:
@@ -37,7 +35,7 @@ def assessment_document(results: "Results", t: Language) -> Document:
     }
     remarks, missed = notices.notice_table(results.notices, t, len(results)), tables.unassessed()
     inputs = notices.input_table(first["provenance"], t)
-    further, further_sheets = _further(tables, t)
+    further, further_sheets = further_sections(tables, t)
     sections = [
         Section(t("Totals", "被害の総量"), _totals(tables, t)),
         Section(t("Hazard", "地震動・液状化"), hazard),
@@ -104,60 +102,6 @@ def _totals(tables: AssessmentTables, t: Language) -> list[Block]:
     return [Cards(cards), meaning, *[alternatives] * twice, tables.totals()]
 
 
-def _further(tables: AssessmentTables, t: Language) -> tuple[list[Section], list[tuple[str, Table]]]:
-    """Sections and sheets for what the assessment asked for. The page shows the first zone layer's first rows."""
-    contents, sections, sheets = tables.contents, [], []
-    layer = next(iter(contents["zones"]), None)
-    compared = [
-        table
-        for asset, about in tables.assets.items()
-        if about["same_features"][1:] and about["same_features"][0] == asset
-        for table in more.side_by_side(tables, about["same_features"], layer)
-    ]
-    if compared:
-        sections.append(
-            Section(
-                t("Models side by side", "モデルの比較"),
-                [more.side_by_side_text(t), *(_shortened(table, t) for table in compared)],
-            )
-        )
-        sheets += [
-            (t("Models compared", "モデルの比較"), replace(table, note=more.side_by_side_text(t))) for table in compared
-        ]
-    if contents["ranges"]:
-        texts, whole = more.range_texts(contents["ranges"], t), more.range_totals(tables)
-        by_zone = {
-            (name, asset): more.range_by_zone(tables, asset, name)
-            for name in contents["zones"]
-            for asset in tables.assets
-        }
-        shown = [_shortened(table, t) for (name, _), table in by_zone.items() if name == layer]
-        sections.append(Section(t("Ranges", "被害の幅"), [*texts, whole, *shown]))
-        sheets.append((t("Ranges", "被害の幅"), replace(whole, note=" ".join(texts))))
-        sheets += [
-            (t(f"{asset} range {name}", f"{asset} 幅 {name}"), table) for (name, asset), table in by_zone.items()
-        ]
-    if contents["outage"]:
-        heading, text, each = t(*COLUMNS[PEOPLE]), more.outage_text(contents["outage"], t), more.outage_tables(tables)
-        maps = [_picture(ResultMaps(result, t), PEOPLE, None, name) for name, result in tables.results.items()]
-        sections.append(Section(heading, [text, Gallery(maps), *(_shortened(table, t) for table in each)]))
-        sheets += [
-            (t(f"Outage {name}", f"断水 {name}"), replace(table, note=text))
-            for name, table in zip(tables.results, each, strict=True)
-        ]
-    return sections, sheets
-
-
-def _shortened(table: Table, t: Language) -> Table:
-    if len(table.rows) <= MOST_RANKED:
-        return table
-    note = t(
-        f"The first {MOST_RANKED} zones; report.xlsx has all.",
-        f"上位 {MOST_RANKED} 区域。全区域は report.xlsx にあります。",
-    )
-    return replace(table, rows=table.rows[:MOST_RANKED], note=note)
-
-
 def _rankings(tables: AssessmentTables, layer: str, t: Language) -> list[Block]:
     order = t(
         "Zones that hold the asset, by their damage in the worst scenario. report.xlsx lists every zone.",
@@ -187,9 +131,9 @@ def _maps(results: "Results", tables: AssessmentTables, t: Language) -> tuple[li
     galleries: list[Block] = [
         block for asset, each in damage.items() if each for block in (Heading(tables.title(asset)), Gallery(each))
     ]
-    return [cells_only, Gallery(pictures)] if pictures else [], [same, *galleries] if galleries and len(
-        results
-    ) > 1 else galleries
+    if galleries and len(results) > 1:
+        galleries.insert(0, same)
+    return [cells_only, Gallery(pictures)] if pictures else [], galleries
 
 
 def _picture(maps: ResultMaps, what: str, by: str | None, caption: str) -> Picture:

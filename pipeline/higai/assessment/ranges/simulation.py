@@ -16,6 +16,7 @@ from higai.assessment.schema import RangesSpec
 from higai.assessment.totals import AssetTotals
 from higai.damage.model import Model
 from higai_layers.arrays import Floats, Ints
+from higai_layers.grid import NO_CELL
 
 # Instrumental intensity is 2 log10 of an acceleration, plus a constant.
 _INTENSITY_PER_LN = 2 / math.log(10)
@@ -86,7 +87,7 @@ def simulate(plan: Plan, totals: Mapping[str, AssetTotals], progress: Callable[[
             for scenario in scenarios
         }
         field, cells = None, np.concatenate([case.cells for case in cases.values()])
-        if spec.local_sigma_ln and spec.correlation_km and len(cells):
+        if spec.local_sigma_ln and spec.correlation_km and (cells != NO_CELL).any():
             field = CorrelatedField(scenarios[0].grids[0], cells, spec.correlation_km)
             if field.coarsened_km:
                 message = (
