@@ -1,0 +1,19 @@
+"""Files as users stored them. They are never edited: a new format gets a folder of its own."""
+
+from pathlib import Path
+
+import pytest
+from pandas.testing import assert_frame_equal
+
+import higai
+
+FOLDERS = sorted(Path(__file__).parent.glob("format*"))
+
+
+@pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
+def test_stored_results_open_and_stored_inputs_still_give_them(folder, tmp_path):
+    stored, fresh = higai.load(folder / "stored.gpkg"), higai.run(folder / "assessment.toml")["stored"]
+    for name in ("water", "mesh", "towns", "summary", "breakdown"):
+        old = stored["stored"][name]
+        assert_frame_equal(old, fresh[name][old.columns])
+    assert "People without water" in stored.write_report(tmp_path)[0].read_text("utf-8")
