@@ -91,7 +91,7 @@ def test_the_report_compares_models_and_shows_the_outage(tmp_path, lang):
     jwwa = {"model": "jwwa1998.water", "data": PIPES, "constants": {**WATER["constants"], "ground": "alluvium"}}
     results = outage(more={"b": jwwa})
     page, workbook = results.write_report(tmp_path, lang=lang)
-    names = {"en": ["Models compared", "Outage s"], "ja": ["モデルの比較", "断水 s"]}[lang]
+    names = {"en": ["Compared s", "Outage s"], "ja": ["比較 s", "断水 s"]}[lang]
     compared, people = (list(openpyxl.load_workbook(workbook)[name].values) for name in names)
     damage = results.summary["damage"]
     assert compared[-1][1:] == approx((damage[0], 0, damage[1], 0))

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import cycle
 
 from higai.assessment.outage import COLUMNS, PEOPLE
 from higai.language import Language
@@ -30,7 +31,8 @@ def further_sections(tables: AssessmentTables, t: Language) -> tuple[list[Sectio
             )
         )
         sheets += [
-            (t("Models compared", "モデルの比較"), replace(table, note=more.side_by_side_text(t))) for table in compared
+            (t(f"Compared {name}", f"比較 {name}"), replace(table, note=more.side_by_side_text(t)))
+            for name, table in zip(cycle(tables.results), compared)
         ]
     if contents["ranges"]:
         texts, whole = more.range_texts(contents["ranges"], t), more.range_totals(tables)
