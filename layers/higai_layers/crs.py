@@ -51,7 +51,6 @@ class Projection:
     """
 
     wkt: str | None = None
-    geographic: bool = True
     metres_per_unit: float = 111_000.0
 
     @staticmethod
@@ -59,10 +58,10 @@ class Projection:
         crs = crs.to_2d()
         factor = crs.axis_info[0].unit_conversion_factor
         if not crs.is_geographic:
-            return Projection(crs.to_wkt(), False, factor)
+            return Projection(crs.to_wkt(), factor)
         if _has_modern_datum(crs) and np.isclose(factor, np.pi / 180):
             return Projection()
-        return Projection(crs.to_wkt(), True, 111_000.0 * factor * 180 / np.pi)
+        return Projection(crs.to_wkt(), 111_000.0 * factor * 180 / np.pi)
 
     def to_lonlat(self, easting: Floats, northing: Floats) -> tuple[Floats, Floats]:
         return self._convert(easting, northing, "FORWARD")

@@ -26,6 +26,17 @@ class Surface(Protocol):
         """Values of these cells, NaN where there is none."""
 
 
+def densities_per_m2(surface: Surface, keys: Ints) -> Floats:
+    """For amounts by cell, such as people: each over its cell's area, NaN where there is none."""
+    values = surface.at(keys)
+    if (values < 0).any():
+        where = surface.grid.name_cell(keys[np.nanargmin(values)])
+        raise InputError(f"{surface.label}, {where}: {np.nanmin(values):g} is negative. Correct it.")
+    density, held = values.astype(float), values > 0
+    density[held] /= surface.grid.areas_m2(keys[held])
+    return density
+
+
 @dataclass
 class CellValues:
     """Only the cells that are listed take memory, however far apart they lie. `keys` are sorted."""

@@ -9,12 +9,11 @@ import pyarrow.compute as pc
 
 from higai_layers.arrays import Bools, distinct, divide, expand, sum_by
 from higai_layers.crs import Projection
-from higai_layers.errors import InputError
 from higai_layers.grid import NO_CELL, Grid
 from higai_layers.overlay.pieces import Pieces, overlay
 from higai_layers.overlay.shapes import Shapes
 from higai_layers.overlay.zones import ZoneIndex
-from higai_layers.surface import Surface
+from higai_layers.surface import Surface, densities_per_m2
 
 
 @dataclass
@@ -31,12 +30,7 @@ class Spread:
         present, outline = distinct(numbers.to_numpy().astype(np.int64))
         pieces = overlay(Shapes.from_wkb(self.outlines.take(present), Projection()), [*grids, self.weights.grid], zones)
         *cell_keys, keys = pieces.cell_keys
-        weights = np.nan_to_num(self.weights.at(keys))
-        if (weights < 0).any():
-            where = self.weights.grid.name_cell(keys[np.argmin(weights)])
-            raise InputError(f"{self.weights.label}, {where}: the weight {weights.min():g} is negative. Correct it.")
-        density = np.zeros(len(keys))
-        density[weights > 0] = weights[weights > 0] / self.weights.grid.areas_m2(keys[weights > 0])
+        density = np.nan_to_num(densities_per_m2(self.weights, keys))
         weighted = pieces.share * density[pieces.cell]
         total = sum_by(pieces.feature, weighted, len(present))
         weightless = (total == 0)[pieces.feature]

@@ -18,6 +18,7 @@ from pyproj import CRS
 from higai_layers import wkb
 from higai_layers.arrays import Ints
 from higai_layers.errors import InputError, listing, suggest
+from higai_layers.gdal_option import gdal_option
 from higai_layers.notices import Notices
 from higai_layers.read import shapefile
 from higai_layers.read.layer import Batch, Layer
@@ -112,13 +113,8 @@ class _Dataset:
         curved = np.flatnonzero(wkb.type_codes(geometry) % 1000 > wkb.COLLECTION)
         if not len(curved):
             return geometry
-        before = pyogrio.get_gdal_config_option("OGR_ARC_STEPSIZE")
-        pyogrio.set_gdal_config_options({"OGR_ARC_STEPSIZE": _ARC_STEP_DEG})
-        try:
-            with _quiet():
-                straight = pyogrio.raw.read(self.path, layer=self.layer, columns=[], fids=ids[curved])[2]
-        finally:
-            pyogrio.set_gdal_config_options({"OGR_ARC_STEPSIZE": before})
+        with gdal_option("OGR_ARC_STEPSIZE", _ARC_STEP_DEG), _quiet():
+            straight = pyogrio.raw.read(self.path, layer=self.layer, columns=[], fids=ids[curved])[2]
         message = f"Arcs were replaced by a chord every {_ARC_STEP_DEG}°."
         self.notices.add(self.label, "repaired", message, count=len(curved), examples=ids[curved])
         mended = geometry.to_numpy(zero_copy_only=False)

@@ -3,7 +3,7 @@
 import sqlite3
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from itertools import chain
 from pathlib import Path
 
@@ -13,6 +13,7 @@ import pyogrio.errors
 from pyproj import CRS
 
 from higai_layers import wkb
+from higai_layers.gdal_option import gdal_option
 from higai_layers.read.numbers import whole
 
 GEOMETRY = "geom"
@@ -86,16 +87,10 @@ def write_layer(
         raise OSError(f"layer {name!r} of {path.name}: {error}") from None
 
 
-@contextmanager
-def index_cache(feature_count: int) -> Iterator[None]:
+def index_cache(feature_count: int) -> AbstractContextManager[None]:
     """Room for a large layer's spatial index, whose rows reach SQLite in no useful order."""
-    earlier = pyogrio.get_gdal_config_option(_CACHE_OPTION)
     cache_mb = int(min(2 + feature_count * _INDEX_MB_PER_FEATURE, _MOST_CACHE_MB))
-    pyogrio.set_gdal_config_options({_CACHE_OPTION: earlier or cache_mb})
-    try:
-        yield
-    finally:
-        pyogrio.set_gdal_config_options({_CACHE_OPTION: earlier})
+    return gdal_option(_CACHE_OPTION, pyogrio.get_gdal_config_option(_CACHE_OPTION) or cache_mb)
 
 
 def write_table(path: Path, name: str, table: pa.Table, crs: CRS | None = None) -> None:

@@ -141,7 +141,7 @@ def _local_crs(extent: Extent) -> tuple[str, str]:
 
 def _add_view(root: Element, crs: tuple[str, str], extent: Extent) -> None:
     lon, lat = np.repeat(extent[::2], 2), np.tile(extent[1::2], 2)
-    easting, northing = Projection(crs[1], False, 1.0).from_lonlat(lon, lat)
+    easting, northing = Projection(crs[1], 1.0).from_lonlat(lon, lat)
     margin_m = 0.05 * max(np.ptp(easting), np.ptp(northing), 2000)
     box = {
         "xmin": easting.min() - margin_m,

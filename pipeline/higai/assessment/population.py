@@ -7,7 +7,7 @@ import pandas as pd
 
 from higai.assessment.inventories import match_zones, read_weights
 from higai.assessment.schema import PopulationSpec
-from higai_layers.arrays import Floats, Ints, divide, sum_by
+from higai_layers.arrays import Floats, Ints, sum_by
 from higai_layers.crs import Projection
 from higai_layers.errors import InputError
 from higai_layers.notices import Notices
@@ -17,7 +17,7 @@ from higai_layers.read.layer import Layer
 from higai_layers.read.source import Reading
 from higai_layers.read.table import Table
 from higai_layers.read.zones import Zones
-from higai_layers.surface import Surface
+from higai_layers.surface import Surface, densities_per_m2
 
 _SUBJECT = "outage"
 
@@ -73,12 +73,7 @@ def _from_mesh(surface: Surface, zones: Zones, notices: Notices) -> Floats:
     pieces = overlay(Shapes.from_wkb(zones.geometry, Projection()), [surface.grid], [])
     (keys,) = pieces.cell_keys
     people = surface.at(keys)
-    if (people < 0).any():
-        where = surface.grid.name_cell(keys[np.nanargmin(people)])
-        raise InputError(f"{surface.label}, {where}: {np.nanmin(people):g} people is negative. Correct it.")
-    area_m2 = np.full(len(keys), np.nan)
-    area_m2[~np.isnan(people)] = surface.grid.areas_m2(keys[~np.isnan(people)])
-    held = divide(people, area_m2)[pieces.cell] * pieces.share * pieces.size[pieces.feature]
+    held = densities_per_m2(surface, keys)[pieces.cell] * pieces.share * pieces.size[pieces.feature]
     if (beyond := np.nansum(people) - np.nansum(held)) >= 0.5:
         message = (
             f"{beyond:,.0f} people of cells on the coast or the outer border fall outside all zones, and were left out."

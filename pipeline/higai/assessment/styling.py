@@ -13,7 +13,7 @@ from higai.assessment.ranges.counts import LEVELS
 from higai.assessment.tables import zone_amounts
 from higai.hazard.measures import MEASURES
 from higai.language import both
-from higai.legends import damage_legend, hazard_legend, zone_legend
+from higai.legends import UNASSESSED, damage_legend, hazard_legend, zone_legend
 from higai_layers.crs import Extent
 from higai_layers.grid import NO_CELL
 from higai_layers.legend import round_breaks
@@ -22,7 +22,6 @@ from higai_layers.read.features import sample_coordinates
 from higai_layers.write.qgis_project import Entry, Group, write_project, write_styles
 from higai_layers.write.qgis_style import Style
 
-_UNASSESSED = both("Not assessed", "評価対象外")
 _TABLES = {"summary": "総括", "breakdown": "内訳", "notices": "注記", "provenance": "来歴"}
 # Past this, QGIS takes seconds to draw the features, so the project opens on the mesh.
 _QUICK_FEATURES = 200_000
@@ -91,7 +90,7 @@ def write_look(path: Path, contents: Contents, outcome: Outcome) -> None:
             2,
             PEOPLE,
             legend,
-            _UNASSESSED,
+            UNASSESSED,
             borders=True,
             label_column="name",
             aliases=totals,
@@ -177,7 +176,7 @@ def _feature_style(asset: str, about: Contents, dimension: int) -> Style:
     }
     partly = ("\"status\" = 'partial'", both("Partly assessed", "一部評価対象外"))
     legend = damage_legend(about["breaks"][asset])
-    return Style(aliases["rate"], asset, dimension, "rate", legend, _UNASSESSED, partly, aliases=aliases)
+    return Style(aliases["rate"], asset, dimension, "rate", legend, UNASSESSED, partly, aliases=aliases)
 
 
 def _total_styles(asset: str, contents: Contents, aliases: Mapping[str, str]) -> tuple[list[Style], list[Style]]:
@@ -188,7 +187,7 @@ def _total_styles(asset: str, contents: Contents, aliases: Mapping[str, str]) ->
         2,
         column,
         damage_legend(breaks["mesh"]),
-        _UNASSESSED,
+        UNASSESSED,
         only=f"{asset}_quantity",
         aliases=aliases,
     )
@@ -199,7 +198,7 @@ def _total_styles(asset: str, contents: Contents, aliases: Mapping[str, str]) ->
             2,
             column,
             zone_legend(breaks[layer]),
-            _UNASSESSED,
+            UNASSESSED,
             borders=True,
             label_column="name",
             aliases=aliases,

@@ -13,7 +13,7 @@ from higai.boreholes.reading import read_logs, read_methods
 from higai.boreholes.soils import read_soils
 from higai.hazard.soil import Method
 from higai.language import both
-from higai.legends import damage_legend
+from higai.legends import UNASSESSED, damage_legend
 from higai.risk.economics import cost_benefit
 from higai.risk.loss import loss_at_return_period
 from higai.risk.monte_carlo import Simulated, wilson_interval
@@ -87,7 +87,7 @@ def study(spec: Spec, context: Context) -> Findings:
             0,
             "annual_loss_yen",
             legend,
-            both("Not assessed", "評価対象外"),
+            UNASSESSED,
             aliases=aliases,
         )
         layers["logs"] = MapLayer(wkb.points(logs["lon"].to_numpy(), logs["lat"].to_numpy()), JGD2011, [style])

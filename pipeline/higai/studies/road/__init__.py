@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from higai.language import both
+from higai.legends import UNASSESSED
 from higai.risk.economics import cost_benefit
 from higai.risk.road_closure import COSTS_TEXT, RoadCosts, closure_days, closure_parts, road_costs
 from higai.sources import resolve
@@ -75,7 +76,7 @@ def study(spec: Spec, context: Context) -> Findings:
                     dimension,
                     "annual_loss",
                     band_legend(costs),
-                    both("Not assessed", "評価対象外"),
+                    UNASSESSED,
                     aliases=aliases,
                 )
             ],

@@ -9,7 +9,7 @@ import pandas as pd
 from higai.damage.catalogue import packaged_model
 from higai.damage.schools import FAR_FROM_ONE, checked_prices, exceedance, paper_weights, repair_cost
 from higai.language import both
-from higai.legends import damage_legend
+from higai.legends import UNASSESSED, damage_legend
 from higai.risk.economics import cost_benefit
 from higai.risk.retrofit import best_within_budget, school_retrofit_targets
 from higai.studies.features import StudyFeatures, ranks, read_features
@@ -227,7 +227,7 @@ def _building_tables(
                     2 * areal,
                     column,
                     legend,
-                    both("Not assessed", "評価対象外"),
+                    UNASSESSED,
                     aliases=_ALIASES,
                 )
             ],

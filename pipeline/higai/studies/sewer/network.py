@@ -7,7 +7,7 @@ import pandas as pd
 
 from higai.damage.schema import FieldSpec
 from higai.language import both
-from higai.legends import damage_legend, zone_legend
+from higai.legends import UNASSESSED, damage_legend, zone_legend
 from higai.studies.features import StudyFeatures, ranks, read_features
 from higai.studies.sewer.spec import Spec
 from higai.studies.study import Context, MapLayer
@@ -127,9 +127,9 @@ def network_tables(
         "annual_loss_yen_per_m": per_m,
     }
     tables = {"pipes": features.with_columns({**added, "rank": ranks(per_m.round(6), amounts["annual_loss_yen"])})}
-    unknown, legend = both("Not assessed", "評価対象外"), damage_legend(round_breaks(np.nanmax(per_m)))
+    legend = damage_legend(round_breaks(np.nanmax(per_m)))
     style = Style(
-        _ALIASES["annual_loss_yen_per_m"], "pipes", 1, "annual_loss_yen_per_m", legend, unknown, aliases=_ALIASES
+        _ALIASES["annual_loss_yen_per_m"], "pipes", 1, "annual_loss_yen_per_m", legend, UNASSESSED, aliases=_ALIASES
     )
     layers = {"pipes": MapLayer(features.batch.geometry, features.crs or JGD2011, [style])}
     if zones := network.zones:
@@ -151,7 +151,7 @@ def network_tables(
             2,
             "annual_loss_yen",
             legend,
-            unknown,
+            UNASSESSED,
             borders=True,
             label_column="name",
             aliases=_ALIASES,
