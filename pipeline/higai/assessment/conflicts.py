@@ -10,17 +10,16 @@ from higai.sources import resolve
 from higai_layers.errors import suggest
 
 
-def same_features(definition: Definition, assets: Mapping[str, Asset], asset: str) -> list[str]:
-    """The assets, this one among them, that differ only in how they assess the same features."""
-
-    def identity(name: str) -> tuple[object, ...]:
-        spec, own = definition.spec.assets[name], assets[name]
+def same_features(definition: Definition, assets: Mapping[str, Asset]) -> dict[str, list[str]]:
+    """For each asset: those, itself among them, that differ only in how they assess the same features."""
+    identities = {}
+    for name, own in assets.items():
+        spec = definition.spec.assets[name]
         origin = resolve(definition.folder, spec.path).resolve() if spec.path else id(spec.data)
         # One table can hold the quantities of several assets, in different columns.
         counted = own.stated and (own.is_inventory or own.stated[0] != LENGTH) and own.bindings[own.stated[0]].column
-        return origin, spec.layer, spec.where, counted or None, list(spec.quantities)
-
-    return [name for name in assets if asset in assets and identity(name) == identity(asset)]
+        identities[name] = (origin, spec.layer, spec.where, counted or None, list(spec.quantities))
+    return {name: [other for other in assets if identities[other] == identities[name]] for name in assets}
 
 
 def conflicts(definition: Definition, assets: Mapping[str, Asset], scenarios: Mapping[str, Scenario]) -> Iterator[str]:
@@ -54,6 +53,7 @@ def conflicts(definition: Definition, assets: Mapping[str, Asset], scenarios: Ma
 def _outage(definition: Definition, assets: Mapping[str, Asset]) -> Iterator[str]:
     spec = definition.spec
     assert spec.outage is not None
+    same = same_features(definition, assets)
     if spec.outage.zones not in spec.zones:
         yield f"zones: there is no zone layer {spec.outage.zones!r}. {suggest(spec.outage.zones, spec.zones)}"
     for number, name in enumerate(spec.outage.assets):
@@ -63,7 +63,5 @@ def _outage(definition: Definition, assets: Mapping[str, Asset]) -> Iterator[str
             assets[name].model.spec.quantity != LENGTH or assets[name].model.spec.scatter != "poisson"
         ):
             yield f'assets: {name} does not count pipe breaks. It needs a model of length, with scatter = "poisson".'
-        elif twins := [
-            other for other in spec.outage.assets[:number] if other in (name, *same_features(definition, assets, name))
-        ]:
+        elif twins := [other for other in spec.outage.assets[:number] if other in (name, *same.get(name, ()))]:
             yield f"assets: {twins[0]} and {name} are the same pipes, which would count twice. Keep one."

@@ -21,6 +21,7 @@ def describe_contents(
     outage_breaks: list[float],
 ) -> dict[str, Any]:
     spec, grid = plan.definition.spec, scenario.grids[0] if scenario.grids else None
+    same = same_features(plan.definition, plan.assets)
     return {
         "kind": "assessment",
         "file": f"{scenario.name}.gpkg",
@@ -47,7 +48,7 @@ def describe_contents(
                 **_describe_asset(asset),
                 "breaks": breaks[name],
                 "extent": extents[name],
-                "same_features": same_features(plan.definition, plan.assets, name),
+                "same_features": same[name],
             }
             for name, asset in plan.assets.items()
         },

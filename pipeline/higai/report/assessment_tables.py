@@ -34,9 +34,7 @@ class AssessmentTables:
         self.results, self.t = results, language
         self.contents = next(iter(results.values()))._contents
         self.assets: dict[str, Any] = self.contents["assets"]
-        self.summary = results.summary.set_index(["asset", "scenario"])[["quantity", "unassessed", "damage"]].astype(
-            float
-        )
+        self.summary = results.summary.set_index(["asset", "scenario"]).drop(columns="unit").astype(float)
         self.zones = {
             layer: {name: result._attributes(layer) for name, result in results.items()}
             for layer in self.contents["zones"]

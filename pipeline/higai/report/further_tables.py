@@ -50,13 +50,13 @@ def side_by_side_text(t: Language) -> str:
     )
 
 
-def _range_columns(t: Language, unit: str = "", group: str = "") -> list[Column]:
+def _range_columns(t: Language, group: str = "") -> list[Column]:
     headings = [t("Plain estimate", "想定値"), *(f"{level:.0%}" for level in LEVELS.values())]
-    return [Column(heading, unit, group) for heading in headings]
+    return [Column(heading, group=group) for heading in headings]
 
 
 def range_totals(tables: AssessmentTables) -> Table:
-    t, summary = tables.t, tables.results.summary.set_index(["asset", "scenario"])
+    t, summary = tables.t, tables.summary
     words = {
         "poisson": t("Poisson", "ポアソン分布"),
         "binomial": t("binomial", "二項分布"),
@@ -80,7 +80,7 @@ def range_totals(tables: AssessmentTables) -> Table:
 
 def range_by_zone(tables: AssessmentTables, asset: str, layer: str) -> Table:
     t, keys = tables.t, ["damage", *LEVELS]
-    frames, summary = tables.zones[layer], tables.results.summary.set_index(["asset", "scenario"])
+    frames, summary = tables.zones[layer], tables.summary
     first = next(iter(frames.values()))
     values = np.column_stack([frame[f"{asset}_{key}"] for frame in frames.values() for key in keys])
     order = np.argsort(-np.nan_to_num(values[:, :: len(keys)]).max(axis=1), kind="stable")
