@@ -96,11 +96,7 @@ def decode(data: bytes, where: str, encoding: str | None = None) -> str:
         line = data[: error.start].count(b"\n") + 1
         raise InputError(
             f"{where}, line {line}: the bytes {data[error.start : error.start + 4].hex(' ')} are not {name} text. "
-            + (
-                "Save the file as UTF-8."
-                if where.lower().endswith(".toml")
-                else "Set `encoding`, or save the file as UTF-8."
-            )
+            "Save the file as UTF-8 or, for a source in a settings file, set `encoding`."
         ) from None
 
 
