@@ -11,15 +11,15 @@ import typer
 from pydantic import BaseModel
 
 import higai
-from higai.assessment.results import ScenarioResults
-from higai.assessment.schema import AssessmentSpec
+from higai.assessment.spec import AssessmentSpec
 from higai.cli import app
-from higai.damage.catalogue import packaged_model, packaged_names
-from higai.damage.model_file import _Extension
-from higai.damage.schema import ModelSpec
+from higai.ground.shake.fault import Fault
 from higai.hazard import own_methods
+from higai.inputs.model_file import _Extension
+from higai.models.catalogue import packaged_model, packaged_names
+from higai.models.schema import ModelSpec
+from higai.results.stored import ScenarioResults
 from higai.risk.road_closure import RoadCosts
-from higai.shake.fault import Fault
 from higai.studies import liquefaction, road, school, sewer
 
 FILES = {

@@ -9,8 +9,8 @@ import pytest
 
 import higai
 from higai.assessment.definition import Definition
-from higai.assessment.execution import Execution
-from higai.assessment.runner import execute
+from higai.assessment.engine.execution import Execution
+from higai.assessment.run import execute
 from support import refusal, small_study
 
 

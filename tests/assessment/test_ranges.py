@@ -7,7 +7,7 @@ from pytest import approx
 from scipy import stats
 
 import higai
-from higai.assessment.ranges.field import CorrelatedField
+from higai.assessment.consequences.ranges.field import CorrelatedField
 from higai_layers.grid import Grid
 from support import GEOD, POLES, WATER, km, layer, on_earth, raster, refusal, si_values
 

@@ -7,7 +7,7 @@ from pytest import approx
 from scipy.stats import norm
 
 import higai
-from higai.damage.catalogue import packaged_model, packaged_names
+from higai.models.catalogue import packaged_model, packaged_names
 from support import GEOD, ROOT, assess, command, km, layer, messages, on_earth, refusal, total
 
 PIPE = "LINESTRING(0.5 0.5, 3.5 0.5)"

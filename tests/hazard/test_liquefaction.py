@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 from pytest import approx
 
-from higai.boreholes.liquefy import Options, liquefy
+from higai.ground.boreholes.liquefy import Options, liquefy
 from higai.hazard import liquefaction_fl, liquefaction_pl, liquefaction_screen
 from support import REAL_DATA, assess, layer, mesh_frame, needs_real_data, refusal
 

@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 from higai import hazard
+from higai.ground.records.formats import read_record, record_files
 from higai.hazard.motion import jma_level_gal
-from higai.records.formats import read_record, record_files
 from support import REAL_DATA, command, needs_real_data, refusal
 
 STEP_S = 0.01

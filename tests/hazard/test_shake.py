@@ -5,8 +5,8 @@ from pytest import approx
 
 import higai
 from higai import hazard
-from higai.shake.fault import shake_from_fault
-from higai.shake.site import Site
+from higai.ground.shake.fault import shake_from_fault
+from higai.ground.shake.site import Site
 from support import GEOD, REAL_DATA, assess, command, layer, mesh_frame, messages, needs_real_data, refusal
 
 AREA = "138,34.66666667,138.0125,34.675"

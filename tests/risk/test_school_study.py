@@ -9,7 +9,7 @@ from scipy import integrate, optimize, stats
 
 import higai
 from higai import damage, risk
-from higai.risk.retrofit import best_within_budget
+from higai.models.retrofit import best_within_budget
 from support import assessment, example_study, layer, raster, refusal, study
 
 V0 = np.array([50, 100, 150, 200, 250])

@@ -9,26 +9,26 @@ from higai_layers.arrays import Floats, run_starts
 from higai_layers.crs import Projection
 from higai_layers.grid import Grid
 from higai_layers.overlay.parts import Parts
-from higai_layers.overlay.path import GAP, Path
+from higai_layers.overlay.vertices import GAP, Vertices
 from higai_layers.overlay.zones import ZoneIndex
 
 _CHUNK_VERTICES = 12_000
 
 
 def cut_lines(
-    lines: Path, projection: Projection, step: float, grids: Sequence[Grid], zones: Sequence[ZoneIndex]
+    lines: Vertices, projection: Projection, step: float, grids: Sequence[Grid], zones: Sequence[ZoneIndex]
 ) -> list[Parts]:
     return [_cut(chunk.densify(step), projection, grids, zones) for chunk in lines.chunks(_CHUNK_VERTICES)]
 
 
-def _cut(path: Path, projection: Projection, grids: Sequence[Grid], zones: Sequence[ZoneIndex]) -> Parts:
+def _cut(path: Vertices, projection: Projection, grids: Sequence[Grid], zones: Sequence[ZoneIndex]) -> Parts:
     lon, lat = projection.to_lonlat(*path.axes)
     feature = path.feature
     if projection.wkt is not None and (lost := ~np.isfinite(lon + lat)).any():
         # A feature that leaves its projection's domain has no length that could be trusted.
         feature = np.where(np.isin(feature, feature[lost | np.roll(lost, -1)]), GAP, feature)
         lon, lat = np.where(lost, 0.0, lon), np.where(lost, 0.0, lat)
-    path = Path([lon, lat, *(axis for grid in grids for axis in grid.position(lon, lat))], feature)
+    path = Vertices([lon, lat, *(axis for grid in grids for axis in grid.position(lon, lat))], feature)
     for axis, snap in enumerate((snap for grid in grids for snap in grid.snap), start=2):
         path = path.cut_at_integers(axis, snap)
     for index in zones:

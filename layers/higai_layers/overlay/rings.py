@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from higai_layers.arrays import Array, Bools, Floats, Ints, expand
-from higai_layers.overlay.path import refuse_too_many
+from higai_layers.overlay.vertices import refuse_too_many
 
 
 @dataclass

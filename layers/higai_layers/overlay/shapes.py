@@ -11,7 +11,7 @@ from pyproj import CRS
 from higai_layers import wkb
 from higai_layers.arrays import Array, Bools, Floats, Ints
 from higai_layers.crs import Extent, Projection
-from higai_layers.overlay.path import GAP, Path
+from higai_layers.overlay.vertices import GAP, Vertices
 
 _EARTH_GIRTH_M = 4.1e7
 _FIRST_MULTI_TYPE = 4
@@ -21,8 +21,8 @@ def _no_ints() -> Ints:
     return np.empty(0, dtype=np.int64)
 
 
-def _no_path() -> Path:
-    return Path([np.empty(0), np.empty(0)], _no_ints())
+def _no_path() -> Vertices:
+    return Vertices([np.empty(0), np.empty(0)], _no_ints())
 
 
 @dataclass
@@ -31,8 +31,8 @@ class Shapes:
 
     projection: Projection
     dimension: Ints
-    points: Path = field(default_factory=_no_path)
-    lines: Path = field(default_factory=_no_path)
+    points: Vertices = field(default_factory=_no_path)
+    lines: Vertices = field(default_factory=_no_path)
     polygons: Array = field(default_factory=lambda: np.empty(0, dtype=object))
     polygon_feature: Ints = field(default_factory=_no_ints)
     repaired: Ints = field(default_factory=_no_ints)
@@ -50,7 +50,7 @@ class Shapes:
                 if dimension:
                     shapes.lines = _lines(easting, northing, counts, feature)
                 else:
-                    shapes.points = Path([easting, northing], feature)
+                    shapes.points = Vertices([easting, northing], feature)
                 return shapes
         return Shapes.from_geometries(to_geometries(geometry), projection)
 
@@ -67,7 +67,7 @@ class Shapes:
         shapes.mixed = np.unique(feature[~leading])
 
         chosen = leading & (kinds == 0)
-        shapes.points = Path(list(shapely.get_coordinates(parts[chosen]).T), feature[chosen])
+        shapes.points = Vertices(list(shapely.get_coordinates(parts[chosen]).T), feature[chosen])
         chosen = leading & (kinds == 1)
         easting, northing = shapely.get_coordinates(parts[chosen]).T
         shapes.lines = _lines(easting, northing, shapely.get_num_coordinates(parts[chosen]), feature[chosen])
@@ -87,7 +87,7 @@ class Shapes:
             self,
             dimension=np.where(unwanted, -1, self.dimension),
             points=self.points.select(~unwanted[self.points.feature]),
-            lines=Path(self.lines.axes, np.where(unwanted[owner], GAP, owner)),
+            lines=Vertices(self.lines.axes, np.where(unwanted[owner], GAP, owner)),
             polygons=self.polygons[kept],
             polygon_feature=self.polygon_feature[kept],
         )
@@ -147,7 +147,7 @@ def _plausible(easting: Floats, northing: Floats, projection: Projection) -> Boo
     return (np.abs(easting) <= reach) & (np.abs(northing) <= (90 if projection.wkt is None else reach))
 
 
-def _lines(easting: Floats, northing: Floats, counts: Array, feature: Ints) -> Path:
+def _lines(easting: Floats, northing: Floats, counts: Array, feature: Ints) -> Vertices:
     owner = np.repeat(feature, counts)
     owner[np.cumsum(counts) - 1] = GAP
-    return Path([np.ascontiguousarray(easting), np.ascontiguousarray(northing)], owner)
+    return Vertices([np.ascontiguousarray(easting), np.ascontiguousarray(northing)], owner)

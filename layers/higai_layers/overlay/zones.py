@@ -11,9 +11,9 @@ import shapely
 
 from higai_layers.arrays import Array, Bools, Floats, Ints, expand, sum_by
 from higai_layers.mesh import SNAP_DEG
-from higai_layers.overlay.path import GAP, Path
 from higai_layers.overlay.rings import Rings
 from higai_layers.overlay.shapes import polygon_parts
+from higai_layers.overlay.vertices import GAP, Vertices
 
 # A point on a border is tested a hair to its north-east, at a slope that no drawn border has.
 _NUDGE_DEG = (SNAP_DEG, SNAP_DEG * 1.618033988749895)
@@ -61,7 +61,7 @@ class ZoneIndex:
             retry = retry[label[retry] == 0]
         return np.where((label > 0) & (label <= self.outside), label - 1, self.outside)
 
-    def crossings(self, path: Path) -> tuple[Ints, Floats]:
+    def crossings(self, path: Vertices) -> tuple[Ints, Floats]:
         """Segments and fractions at which the path meets a border, in order along it."""
         east, north = self._position(*path.axes[:2])
         near = self._near_border(east[:-1], north[:-1], east[1:], north[1:])

@@ -15,7 +15,7 @@ from higai_layers.crs import JGD2011, Projection, crs_advice, landing_systems, p
 from higai_layers.errors import InputError, listing
 from higai_layers.read.layer import Batch, Layer
 from higai_layers.read.numbers import is_blank, is_numeric, tidy, to_bools, to_numbers
-from higai_layers.read.source import Reading, Source
+from higai_layers.read.source import ReadContext, Source
 from higai_layers.read.table import Table, with_number_types
 from higai_layers.read.text import fold
 
@@ -48,7 +48,7 @@ def coordinate_columns(table: Table) -> tuple[str, ...]:
     return (text,) if text else next(((east, north) for east, north in pairs if east and north), ())
 
 
-def layer_from_table(table: Table, source: Source, reading: Reading) -> Layer:
+def layer_from_table(table: Table, source: Source, reading: ReadContext) -> Layer:
     names = tuple(table.name(name) for name in source.coordinates) or coordinate_columns(table)
     crs = parse_crs(source.crs, table.label) if source.crs is not None else None
     if not names:
@@ -85,7 +85,7 @@ def _from_wkt(table: Table, name: str) -> pa.Array:
 
 
 def point_coordinates(
-    table: Table, names: tuple[str, str], crs: CRS | None, source: Source, reading: Reading
+    table: Table, names: tuple[str, str], crs: CRS | None, source: Source, reading: ReadContext
 ) -> tuple[Floats, Floats, CRS]:
     """Eastings and northings (NaN where blank), in whichever order the two columns prove to be."""
     first, second = (_coordinate(table, name) for name in names)
@@ -141,7 +141,7 @@ def _coordinate(table: Table, name: str) -> Floats:
 
 
 def _axes_swapped(
-    table: Table, names: tuple[str, str], first: Floats, second: Floats, crs: CRS, reading: Reading
+    table: Table, names: tuple[str, str], first: Floats, second: Floats, crs: CRS, reading: ReadContext
 ) -> bool:
     """Surveyors' X points north and GIS programs' east, so only the study area can tell."""
     if not re.search("x", fold(names[0])):
@@ -172,7 +172,7 @@ def _unpack(packed: Floats, form: str) -> Floats:
     return np.sign(packed) * np.where(minutes < 60, degrees + minutes / 60, np.nan)
 
 
-def _refuse_packed_angles(table: Table, lon: Floats, lat: Floats, reading: Reading) -> None:
+def _refuse_packed_angles(table: Table, lon: Floats, lat: Floats, reading: ReadContext) -> None:
     """Degrees-and-minutes look like decimal degrees but lie up to 40 km away."""
     forms = [form for form in ANGLE_FORMS[1:] if np.isfinite(_unpack(lon, form) + _unpack(lat, form)).all()]
     if not forms:

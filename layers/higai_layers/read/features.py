@@ -16,7 +16,7 @@ from higai_layers.read.coordinates import COORDINATE_NAMES, layer_from_table
 from higai_layers.read.frames import as_frame, from_geodataframe, open_geoparquet
 from higai_layers.read.gdal import GDAL_SUFFIXES, open_gdal
 from higai_layers.read.layer import Layer
-from higai_layers.read.source import Reading, Source
+from higai_layers.read.source import ReadContext, Source
 from higai_layers.read.table import TABLE_SUFFIXES, Table, read_table, table_from_frame
 from higai_layers.read.text import require_file
 
@@ -31,7 +31,7 @@ def is_table(source: Source) -> bool:
     return source.path.suffix.lower() in (*TABLE_SUFFIXES, ".xls")
 
 
-def open_table(source: Source, reading: Reading, hints: Iterable[str] = ()) -> Table:
+def open_table(source: Source, reading: ReadContext, hints: Iterable[str] = ()) -> Table:
     """A source's columns, whether or not it also has geometry."""
     if not is_table(source):
         return open_unplaced(source, reading).whole().table
@@ -42,14 +42,14 @@ def open_table(source: Source, reading: Reading, hints: Iterable[str] = ()) -> T
     return table
 
 
-def open_layer(source: Source, reading: Reading, hints: Iterable[str] = ()) -> Layer:
+def open_layer(source: Source, reading: ReadContext, hints: Iterable[str] = ()) -> Layer:
     if is_table(source):
         table = open_table(source, reading, [*hints, *source.coordinates, *COORDINATE_NAMES])
         return placed(layer_from_table(table, source, reading), source, reading)
     return placed(open_unplaced(source, reading), source, reading)
 
 
-def open_unplaced(source: Source, reading: Reading) -> Layer:
+def open_unplaced(source: Source, reading: ReadContext) -> Layer:
     """A layer as its file describes it, with no check of its CRS."""
     path = source.path
     if path is None:
@@ -66,7 +66,7 @@ def open_unplaced(source: Source, reading: Reading) -> Layer:
     return open_gdal(path, source, reading)
 
 
-def zipped_datasets(path: Path, reading: Reading) -> dict[str, Path]:
+def zipped_datasets(path: Path, reading: ReadContext) -> dict[str, Path]:
     """The datasets in an archive, unpacked, by the name that `layer` would give them."""
     folder = reading.scratch_folder()
     archive.unpack(path, folder)
@@ -79,7 +79,7 @@ def zipped_datasets(path: Path, reading: Reading) -> dict[str, Path]:
     return {entry.relative_to(folder).as_posix(): entry for entry in found}
 
 
-def _unpacked(path: Path, source: Source, reading: Reading) -> tuple[Path, Source]:
+def _unpacked(path: Path, source: Source, reading: ReadContext) -> tuple[Path, Source]:
     found = zipped_datasets(path, reading)
     if source.layer in found:
         return found[source.layer], replace(source, layer=None)
@@ -102,7 +102,7 @@ def sample_coordinates(layer: Layer) -> tuple[Floats, Floats]:
     return corners[:, 0], corners[:, 1]
 
 
-def placed(layer: Layer, source: Source, reading: Reading) -> Layer:
+def placed(layer: Layer, source: Source, reading: ReadContext) -> Layer:
     crs = layer.crs if source.crs is None else parse_crs(source.crs, layer.label)
     easting, northing = sample_coordinates(layer)
     if crs is None or not is_on_earth(crs):

@@ -23,7 +23,7 @@ from higai_layers.notices import Notices
 from higai_layers.read import shapefile
 from higai_layers.read.layer import Batch, Layer
 from higai_layers.read.numbers import whole
-from higai_layers.read.source import Reading, Source
+from higai_layers.read.source import ReadContext, Source
 from higai_layers.read.table import Table
 from higai_layers.read.text import codec_name, decode, read_bytes, unique_names
 
@@ -127,7 +127,7 @@ def spatial_layers(path: Path) -> list[str]:
         return [name for name, kind in pyogrio.list_layers(path) if kind]
 
 
-def open_gdal(path: Path, source: Source, reading: Reading) -> Layer:
+def open_gdal(path: Path, source: Source, reading: ReadContext) -> Layer:
     suffix, label = path.suffix.lower(), source.label
     options: dict[str, Any] = {}
     encoding = None
@@ -162,7 +162,7 @@ def _require_signature(path: Path, label: str) -> None:
         raise InputError(f"{label}: a File Geodatabase is a folder. Give the folder, or a zip of it.")
 
 
-def _as_utf8_json(path: Path, source: Source, reading: Reading) -> Path:
+def _as_utf8_json(path: Path, source: Source, reading: ReadContext) -> Path:
     data = read_bytes(path)
     text = decode(data, source.label, source.encoding).lstrip()
     if not text.startswith("{") or re.search(r'"type"\s*:\s*"(gdal_streamed_alg|link|url)"', text[:4096], re.I):

@@ -67,7 +67,7 @@ class Layer:
             raise InputError(f"{self.label}: the layer has no features. Check the file and `layer`.")
         return Batch.join(batches)
 
-    def where(self, conditions: Mapping[str, Sequence[Any]]) -> "Layer":
+    def matching(self, conditions: Mapping[str, Sequence[Any]]) -> "Layer":
         """Only the features whose columns hold one of the given values, however spelt."""
         wanted = {self.name(column): {fold(value) for value in values} for column, values in conditions.items()}
 

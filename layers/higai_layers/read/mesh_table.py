@@ -24,7 +24,7 @@ from higai_layers.read.mesh_codes import (
     read_codes,
     require_code_column,
 )
-from higai_layers.read.source import Reading, Source
+from higai_layers.read.source import ReadContext, Source
 from higai_layers.read.table import Table
 from higai_layers.surface import CellValues
 
@@ -44,7 +44,7 @@ class MeshTable:
 
 def read_mesh_table(
     source: Source,
-    reading: Reading,
+    reading: ReadContext,
     *,
     level: str | None,
     code: str | None,
@@ -72,7 +72,7 @@ def _datum(crs: CRS) -> CRS:
     return crs.geodetic_crs or crs
 
 
-def _from_polygons(source: Source, reading: Reading, level: str | None, code: str | None) -> MeshTable:
+def _from_polygons(source: Source, reading: ReadContext, level: str | None, code: str | None) -> MeshTable:
     """The drawn cells say which mesh this is; a code column only helps where they are clipped."""
     layer = open_layer(source, reading)
     assert layer.crs is not None

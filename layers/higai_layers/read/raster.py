@@ -24,7 +24,7 @@ from higai_layers.crs import (
 )
 from higai_layers.errors import InputError, listing
 from higai_layers.grid import Grid, cell_keys, rows_and_columns
-from higai_layers.read.source import Reading, Source
+from higai_layers.read.source import ReadContext, Source
 from higai_layers.read.text import require_file
 
 RASTER_SUFFIXES = (".tif", ".tiff")
@@ -133,7 +133,7 @@ def open_geotiff(path: Path) -> Iterator[Any]:
         raise InputError(f"{path.name}: cannot be read as GeoTIFF ({error}). Copy or export it again.") from None
 
 
-def open_raster(source: Source, band: int | str | None, reading: Reading, likely_band: str = "") -> RasterValues:
+def open_raster(source: Source, band: int | str | None, reading: ReadContext, likely_band: str = "") -> RasterValues:
     if source.path is None:
         values = np.ma.asarray(source.data.values)
         if values.ndim != 2 or not values.size or values.dtype.kind not in "iuf":
@@ -185,7 +185,7 @@ def _band_number(names: Sequence[str | None], band: int | str | None, label: str
 
 
 def _place(
-    source: Source, own_crs: Any, transform: tuple[float, ...], shape: tuple[int, ...], reading: Reading
+    source: Source, own_crs: Any, transform: tuple[float, ...], shape: tuple[int, ...], reading: ReadContext
 ) -> tuple[Grid, tuple[int, int], tuple[int, int]]:
     """The raster's grid, and where its first pixel lies on it."""
     if len(transform) != 6 or transform[0] * transform[4] == transform[1] * transform[3]:

@@ -25,7 +25,7 @@ class Source:
 
 
 @dataclass
-class Reading:
+class ReadContext:
     """Shared by the readers of one run. `extent` is the study area, which settles doubts about coordinates."""
 
     notices: Notices = field(default_factory=Notices)
@@ -37,7 +37,7 @@ class Reading:
         self._scratch.append(tempfile.TemporaryDirectory(prefix="higai-", ignore_cleanup_errors=True))
         return Path(self._scratch[-1].name)
 
-    def __enter__(self) -> "Reading":
+    def __enter__(self) -> "ReadContext":
         return self
 
     def __exit__(self, *exception: object) -> None:

@@ -3,27 +3,27 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from higai.assessment import inventories
-from higai.assessment.asset import DIMENSIONS, LENGTH, MEASURED, Asset
-from higai.assessment.attributes import Binding, bind_fields
-from higai.assessment.buildings import with_building_counts
-from higai.assessment.schema import AssetSpec
-from higai.damage.model import Model
-from higai.damage.model_file import find_model, model_path
-from higai.damage.schema import FieldSpec
+from higai.assessment.engine.asset import DIMENSIONS, LENGTH, MEASURED, Asset
+from higai.assessment.spec import AssetSpec
+from higai.inputs import inventories
+from higai.inputs.attributes import Binding, bind_fields
+from higai.inputs.buildings import with_building_counts
+from higai.inputs.model_file import find_model, model_path
+from higai.models.model import Model
+from higai.models.schema import FieldSpec
 from higai.verification import WORDING
 from higai_layers.crs import Projection
 from higai_layers.errors import InputError
 from higai_layers.notices import Notices
 from higai_layers.read.layer import Layer
-from higai_layers.read.source import Reading
+from higai_layers.read.source import ReadContext
 from higai_layers.read.text import matching_columns
 from higai_layers.read.zones import Zones
 
 _KM_PER_UNIT = {"m": 0.001, "km": 1.0}
 
 
-def load_model(name: str, spec: AssetSpec, folder: Path, where: str, reading: Reading) -> Model:
+def load_model(name: str, spec: AssetSpec, folder: Path, where: str, reading: ReadContext) -> Model:
     try:
         model = find_model(spec.model, folder, spec.corrected)
     except InputError as error:
@@ -39,7 +39,7 @@ def load_model(name: str, spec: AssetSpec, folder: Path, where: str, reading: Re
 
 
 def open_asset(
-    name: str, spec: AssetSpec, model: Model, folder: Path, where: str, reading: Reading, zones: Mapping[str, Zones]
+    name: str, spec: AssetSpec, model: Model, folder: Path, where: str, reading: ReadContext, zones: Mapping[str, Zones]
 ) -> tuple[Asset, Layer]:
     quantity = model.spec.quantity
     fields, columns = _fields_and_columns(spec, model, where)

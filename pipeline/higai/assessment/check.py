@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from higai.assessment.compute import Progress, compute
+from higai.assessment.assess import Progress, compute
 from higai.assessment.definition import Definition
-from higai.assessment.execution import Execution
-from higai.assessment.plan import prepare
-from higai.assessment.tables import zone_amounts
+from higai.assessment.engine.execution import Execution
+from higai.assessment.prepare import prepare
+from higai.assessment.write.tables import zone_amounts
 from higai_layers.notices import Notice
-from higai_layers.read.source import Reading
+from higai_layers.read.source import ReadContext
 
 
 @dataclass
@@ -23,15 +23,15 @@ class Coverage:
 
 
 @dataclass
-class Findings:
+class CheckReport:
     coverage: list[Coverage]
     # By scenario; None for those that concern all.
     notices: dict[str | None, list[Notice]]
     problems: list[str]
 
 
-def check(definition: Definition, progress: Progress = lambda *_: None) -> Findings:
-    with Reading() as reading:
+def check(definition: Definition, progress: Progress = lambda *_: None) -> CheckReport:
+    with ReadContext() as reading:
         plan = prepare(definition, reading)
         outcome = compute(plan, None, Execution(), progress)
     coverage = []
@@ -45,4 +45,4 @@ def check(definition: Definition, progress: Progress = lambda *_: None) -> Findi
             coverage.append(Coverage(asset, f"zones {layer}", unit, quantity.sum(), quantity[-1]))
     notices: dict[str | None, list[Notice]] = {None: list(reading.notices)}
     notices.update({name: list(each) for name, each in plan.notices.items()})
-    return Findings(coverage, notices, plan.problems.messages)
+    return CheckReport(coverage, notices, plan.problems.messages)

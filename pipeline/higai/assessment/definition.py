@@ -9,8 +9,9 @@ from typing import Any
 
 from pyproj import CRS
 
-from higai.assessment.schema import AssessmentSpec
-from higai.toml_file import parse_toml, validate
+from higai.assessment.spec import AssessmentSpec
+from higai.inputs.toml_file import parse_toml
+from higai.schema import validate
 from higai_layers.read.text import read_text
 
 Tables = Mapping[str, Mapping[str, Any]]

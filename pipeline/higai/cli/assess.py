@@ -23,8 +23,8 @@ def run(
 ) -> None:
     """Estimate damage: one GeoPackage per scenario, and summary.csv."""
     from higai.assessment.definition import Definition
-    from higai.assessment.execution import Execution
-    from higai.assessment.runner import execute
+    from higai.assessment.engine.execution import Execution
+    from higai.assessment.run import execute
 
     execution = Execution(totals_only, workers, scheduler, batch_size or Execution.batch_size)
     with progress_display() as progress:
@@ -58,7 +58,7 @@ def init(
 ) -> None:
     """Look at your files and draft a commented assessment file."""
     from higai.draft import draft_assessment
-    from higai.toml_file import DECIDE
+    from higai.schema import DECIDE
     from higai_layers.write.text import replacing
 
     if out.exists():
@@ -86,9 +86,9 @@ def demo(
 
 
 def _print_results(out: Path) -> None:
-    from higai.assessment.outage import PEOPLE
-    from higai.assessment.ranges.counts import LEVELS
-    from higai.assessment.results import load
+    from higai.assessment.consequences.outage import PEOPLE
+    from higai.assessment.consequences.ranges.counts import LEVELS
+    from higai.results.stored import load
 
     results = load(out)
     contents = next(iter(results.values()))._contents

@@ -29,18 +29,18 @@ def shake(
     """Make a mesh of PGV, PGA, intensity and SI, from a fault or from stations."""
     import numpy as np
 
-    from higai.made_mesh import history, require_replaceable_mesh, write_mesh
-    from higai.shake.area import area_cells
-    from higai.shake.fault import shake_from_fault
-    from higai.shake.site import read_site
-    from higai.shake.stations import shake_from_stations
+    from higai.ground.mesh_file import history, require_replaceable_mesh, write_mesh
+    from higai.ground.shake.area import area_cells
+    from higai.ground.shake.fault import shake_from_fault
+    from higai.ground.shake.site import read_site
+    from higai.ground.shake.stations import shake_from_stations
     from higai_layers.grid import Grid
-    from higai_layers.read.source import Reading
+    from higai_layers.read.source import ReadContext
 
     if bool(fault) == bool(stations) or (avs30 and arv) or (fault and not (avs30 or arv)):
         raise InputError("Give --fault with one of --avs30 and --arv; or --stations, with or without one of those.")
     require_replaceable_mesh(out)
-    with Reading() as reading:
+    with ReadContext() as reading:
         grid = Grid.jis(mesh)
         keys = area_cells(area, grid, reading)
         reading.extent, places = grid.extent(keys), grid.centres(keys)
@@ -85,7 +85,7 @@ def liquefy(
     out: Annotated[Path, typer.Option(help="Folder for the results.")] = Path("liquefaction"),
 ) -> None:
     """Compute FL by depth and PL for each borehole, and a PL mesh."""
-    from higai.boreholes import liquefy as work
+    from higai.ground.boreholes import liquefy as work
 
     options = work.Options(
         logs,
@@ -122,8 +122,8 @@ def record(
     damping: Annotated[float, typer.Option(min=0, max=1, help="Of the response spectra.")] = 0.05,
 ) -> None:
     """Compute JMA intensity, SI, PGA, PGV and response spectra of strong-motion records."""
-    from higai.records.analysis import ends_in_shaking, measure, write_records
-    from higai.records.formats import read_record, record_files
+    from higai.ground.records.analysis import ends_in_shaking, measure, write_records
+    from higai.ground.records.formats import read_record, record_files
 
     problems, records, measures, groups = Problems(), [], [], record_files(files)
     for group in groups:

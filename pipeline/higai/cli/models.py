@@ -10,7 +10,7 @@ from higai.verification import WORDING
 from higai_layers.errors import InputError
 
 if TYPE_CHECKING:
-    from higai.damage.model import Model
+    from higai.models.model import Model
 
 app = typer.Typer(invoke_without_command=True)
 
@@ -20,7 +20,7 @@ def models(context: typer.Context) -> None:
     """List the damage models, with what each needs and where it comes from."""
     if context.invoked_subcommand:
         return
-    from higai.damage.catalogue import packaged_model, packaged_names
+    from higai.models.catalogue import packaged_model, packaged_names
 
     found = [packaged_model(name) for name in packaged_names()]
     rows = [
@@ -41,7 +41,7 @@ def show(
     corrected: Annotated[bool, typer.Option("--corrected", help="Show it with its corrections.")] = False,
 ) -> None:
     """Print a model's source, verification mark and coefficients."""
-    from higai.damage.model_file import find_model, model_path, starting_point
+    from higai.inputs.model_file import find_model, model_path, starting_point
     from higai_layers.write.text import replacing
 
     for path, suffix in ((plot, ".png"), (export, ".toml")):
@@ -55,7 +55,7 @@ def show(
     _print_outline(model)
     _print_figures(model)
     if plot:
-        from higai.report.model_plot import model_png
+        from higai.present.model_plot import model_png
 
         with replacing(plot) as draft:
             draft.write_bytes(model_png(model))
@@ -67,7 +67,7 @@ def show(
 
 
 def _print_outline(model: "Model") -> None:
-    from higai.damage.fields import allowed_values
+    from higai.models.fields import allowed_values
 
     print(f"{model.name}{' (corrected)' * model.corrected}: {model.spec.title}")
     print(f"  Source: {model.spec.source}\n  Verification: {WORDING[model.spec.verification]}")
@@ -77,7 +77,7 @@ def _print_outline(model: "Model") -> None:
 
 
 def _print_figures(model: "Model") -> None:
-    from higai.damage.describe import factor_formula, factor_table
+    from higai.models.describe import factor_formula, factor_table
 
     spec = model.spec
     print(f"  Quantity: {spec.unit}\n  Damage: {spec.damage_unit}\n  Formula: {model.formula}\n")

@@ -7,7 +7,7 @@ from higai.draft import hazards, layers
 from higai.draft.files import Look, candidates, look_at
 from higai.draft.lines import DECIDE, quoted
 from higai_layers.errors import InputError
-from higai_layers.read.source import Reading
+from higai_layers.read.source import ReadContext
 from higai_layers.surface import joint_extent
 
 
@@ -15,7 +15,7 @@ def draft_assessment(paths: Sequence[Path], folder: Path) -> str:
     """The text of an assessment file that is to live in `folder`."""
     looks: list[Look] = []
     unused: list[str] = []
-    with Reading() as reading:
+    with ReadContext() as reading:
         for path in candidates(paths):
             try:
                 looks += look_at(path, folder, reading)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from higai.assessment.hazard_inputs import COLUMN_NAMES
+from higai.inputs.hazards import COLUMN_NAMES
 from higai_layers.errors import InputError
 from higai_layers.read import shapefile
 from higai_layers.read.coordinates import COORDINATE_NAMES
@@ -14,7 +14,7 @@ from higai_layers.read.gdal import spatial_layers
 from higai_layers.read.layer import Layer
 from higai_layers.read.mesh_codes import CODE_NAMES
 from higai_layers.read.raster import RASTER_SUFFIXES
-from higai_layers.read.source import Reading, Source
+from higai_layers.read.source import ReadContext, Source
 from higai_layers.read.table import TABLE_SUFFIXES, TEXT_SUFFIXES, Table
 from higai_layers.read.text import detect_encoding, read_bytes, require_file
 
@@ -43,7 +43,7 @@ def candidates(paths: Sequence[Path]) -> Iterator[Path]:
             yield path
 
 
-def look_at(path: Path, folder: Path, reading: Reading) -> list[Look]:
+def look_at(path: Path, folder: Path, reading: ReadContext) -> list[Look]:
     suffix = path.suffix.lower()
     if suffix not in _KNOWN:
         raise InputError(f"{path.name}: not a kind of file that higai reads.")

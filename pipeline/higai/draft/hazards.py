@@ -6,19 +6,19 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from higai.assessment.hazard_inputs import COLUMN_NAMES
 from higai.draft.files import Look
 from higai.draft.lines import DECIDE, header, line, safe_name
 from higai.hazard.conversions import relation
 from higai.hazard.measures import MEASURES
-from higai.hazard.shakemap import read_shakemap
+from higai.inputs.hazards import COLUMN_NAMES
+from higai.inputs.shakemap import read_shakemap
 from higai_layers.crs import Extent
 from higai_layers.errors import InputError
 from higai_layers.grid import Grid
 from higai_layers.read.mesh_codes import code_column, possible_levels, read_cells, read_codes
 from higai_layers.read.mesh_table import read_mesh_table
 from higai_layers.read.raster import RASTER_SUFFIXES, open_geotiff, open_raster
-from higai_layers.read.source import Reading, Source
+from higai_layers.read.source import ReadContext, Source
 from higai_layers.read.table import Table
 from higai_layers.read.text import fold
 
@@ -52,7 +52,7 @@ def _measure_named(text: str) -> str | None:
     return found[0] if len(found) == 1 else None
 
 
-def hazard_file(look: Look, reading: Reading) -> HazardFile | None:
+def hazard_file(look: Look, reading: ReadContext) -> HazardFile | None:
     path, found = look.source.path, HazardFile(look.name)
     assert path is not None
     try:
@@ -68,7 +68,7 @@ def hazard_file(look: Look, reading: Reading) -> HazardFile | None:
     return found if found.entries else None
 
 
-def _from_raster(look: Look, found: HazardFile, reading: Reading) -> None:
+def _from_raster(look: Look, found: HazardFile, reading: ReadContext) -> None:
     assert look.source.path is not None
     with open_geotiff(look.source.path) as dataset:
         bands, crs = dataset.descriptions, {} if dataset.crs else {"crs": DECIDE}
@@ -78,7 +78,7 @@ def _from_raster(look: Look, found: HazardFile, reading: Reading) -> None:
     found.extent = open_raster(look.source, 1, reading).extent
 
 
-def _from_mesh(look: Look, columns: dict[str, str], found: HazardFile, reading: Reading) -> None:
+def _from_mesh(look: Look, columns: dict[str, str], found: HazardFile, reading: ReadContext) -> None:
     assert look.table is not None
     keys = dict(look.keys)
     if look.layer:

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from higai.damage.catalogue import packaged_model
-from higai.damage.fields import allowed_values, read_field
-from higai.damage.model import Model
-from higai.damage.schema import FieldSpec
 from higai.draft.files import Look
 from higai.draft.hazards import measures_in
 from higai.draft.lines import DECIDE, header, line, quoted, safe_name
+from higai.models.catalogue import packaged_model
+from higai.models.fields import allowed_values, read_field
+from higai.models.model import Model
+from higai.models.schema import FieldSpec
 from higai_layers.crs import is_on_earth
 from higai_layers.errors import InputError, counted, listing
 from higai_layers.overlay.shapes import to_geometries
@@ -21,7 +21,7 @@ from higai_layers.read.coordinates import coordinate_columns, layer_from_table
 from higai_layers.read.features import placed
 from higai_layers.read.mesh_codes import code_column, possible_levels, read_codes
 from higai_layers.read.numbers import categories
-from higai_layers.read.source import Reading
+from higai_layers.read.source import ReadContext
 from higai_layers.read.table import Table
 from higai_layers.read.text import fold
 
@@ -55,7 +55,7 @@ class Drafts:
     measures: set[str] = field(default_factory=set)
     _taken: set[str] = field(default_factory=lambda: {"mesh", "summary", "breakdown", "notices", "provenance"})
 
-    def add(self, look: Look, reading: Reading) -> None:
+    def add(self, look: Look, reading: ReadContext) -> None:
         if look.table is None:
             raise InputError(f"{look.source.label}: no features, and not a hazard file that higai knows.")
         keys, dimension = _placement(look, look.table, reading)
@@ -101,7 +101,7 @@ class Drafts:
         ]
 
 
-def _placement(look: Look, table: Table, reading: Reading) -> tuple[list[str], int | None]:
+def _placement(look: Look, table: Table, reading: ReadContext) -> tuple[list[str], int | None]:
     """The lines that say where the features are, and their dimension: None for a table with no geometry."""
     keys = [line(key, value) for key, value in look.keys.items()]
     if look.layer is None and not coordinate_columns(table):

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Mapping
 
-from higai.toml_file import DECIDE
+from higai.schema import DECIDE
 
 __all__ = ["DECIDE", "header", "line", "quoted", "safe_name"]
 

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from higai.hazard.soil import GRAVITY_GAL, Method, Safety, Soil, highway_screen, ratio
-from higai.toml_file import Curve, Schema, validate
+from higai.schema import Curve, Schema, validate
 from higai_layers.arrays import Bools, Floats
 
 _RD_PER_M = {"ofunato": 0.019, "hachinohe": 0.026}

@@ -7,10 +7,10 @@ from importlib.resources import files
 from pathlib import Path
 
 from higai._version import __version__
-from higai.damage.catalogue import packaged_model, packaged_names
-from higai.damage.fields import allowed_values
 from higai.hazard.measures import MEASURES
 from higai.language import both
+from higai.models.catalogue import packaged_model, packaged_names
+from higai.models.fields import allowed_values
 from higai.verification import WORDING
 from higai_layers.write.text import replacing
 

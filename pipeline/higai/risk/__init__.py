@@ -1,8 +1,8 @@
 """Annual loss, loss curves and cost-benefit as functions of arrays; and whole studies."""
 
-from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING
 
+from higai._exports import on_first_use
 from higai.risk.curve import annual_rate, kawasumi_rate
 from higai.risk.economics import cost_benefit
 from higai.risk.event_tree import sewer_loss
@@ -13,8 +13,11 @@ from higai.risk.loss import (
     loss_exceedance,
     state_probabilities,
 )
-from higai.risk.retrofit import school_retrofit_targets
 from higai.risk.road_closure import road_closure_loss
+
+if TYPE_CHECKING:
+    from higai.api.studies import run_study
+    from higai.models.retrofit import school_retrofit_targets
 
 __all__ = [
     "annual_rate",
@@ -31,11 +34,6 @@ __all__ = [
     "state_probabilities",
 ]
 
-
-def run_study(
-    study: str | PathLike[str], out: str | PathLike[str] | None = None, *, lang: str = "en", workers: int = 1
-) -> dict[str, Any]:
-    """Run a study file and return its tables and layers by name, as frames. With `out`, also write the files."""
-    from higai.studies.runner import run
-
-    return run(study, out, lang, workers).frames()
+# These need a packaged model or a study's files, which lie in layers above the formulas.
+_HOMES = {"run_study": "higai.api.studies", "school_retrofit_targets": "higai.models.retrofit"}
+__getattr__, __dir__ = on_first_use(__name__, __all__, _HOMES)

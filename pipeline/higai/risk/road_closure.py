@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from higai._arguments import within
-from higai.toml_file import Curve, Schema, validate
+from higai.schema import Curve, Schema, validate
 from higai_layers.arrays import Floats
 from higai_layers.errors import InputError, listing
 

@@ -10,10 +10,10 @@ import pyarrow as pa
 from pydantic import Field
 from pyproj import CRS
 
-from higai.assessment.attributes import Unusable, bind_fields
-from higai.damage.fields import allowed_values
-from higai.damage.schema import FieldSpec
-from higai.sources import LayerSpec, Scalar
+from higai.inputs.attributes import Unusable, bind_fields
+from higai.inputs.sources import LayerSpec, Scalar
+from higai.models.fields import allowed_values
+from higai.models.schema import FieldSpec
 from higai.studies.study import Context
 from higai_layers.arrays import Floats
 from higai_layers.errors import InputError
@@ -94,7 +94,7 @@ def read_features(spec: FeaturesSpec, key: str, context: Context, hints: list[st
             layer = placed(layer_from_table(table, source, reading), source, reading)
         else:
             layer = Layer.in_memory(Batch(with_number_types(table), pa.nulls(len(table), pa.binary())), None)
-        layer = layer.where(spec.where)
+        layer = layer.matching(spec.where)
     return StudyFeatures(spec, where, layer, layer.whole(), context)
 
 

@@ -8,13 +8,13 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from higai.hazard.attenuation import attenuation_pga, attenuation_pgv, hypocentral_distance_km, pgv_amplification
+from higai.inputs.sources import FileSpec
 from higai.language import Language
-from higai.report.document import Picture
+from higai.present.document import Picture
 from higai.risk.curve import Events, annual_rate, events_of_curve, paper_curve
-from higai.sources import FileSpec
+from higai.schema import Schema
 from higai.studies.pictures import Line, chart
 from higai.studies.study import Context
-from higai.toml_file import Schema
 from higai_layers.arrays import Floats
 from higai_layers.errors import InputError, listing
 from higai_layers.read.features import open_table
@@ -53,7 +53,7 @@ class _Catalogue(FileSpec):
     columns: dict[Literal["year", "lat", "lon", "magnitude", "depth_km"], str] = Field(default_factory=dict)
 
 
-class HazardSpec(Schema):
+class HazardCurveSpec(Schema):
     table: _Table | None = None
     curve: Literal["A", "B"] | None = None
     catalogue: _Catalogue | None = None
@@ -61,7 +61,7 @@ class HazardSpec(Schema):
     ignore_below: float = Field(0, ge=0)
 
     @model_validator(mode="after")
-    def _one_origin(self) -> "HazardSpec":
+    def _one_origin(self) -> "HazardCurveSpec":
         if sum(map(bool, (self.table, self.curve, self.catalogue))) != 1:
             raise ValueError("give exactly one of `table`, `curve` and `catalogue`.")
         return self
@@ -124,7 +124,7 @@ class SiteHazard:
         )
 
 
-def read_hazard(spec: HazardSpec, measure: Measure, context: Context) -> SiteHazard:
+def read_hazard(spec: HazardCurveSpec, measure: Measure, context: Context) -> SiteHazard:
     where = f"{context.label}, hazard"
     if spec.catalogue:
         events, description = _from_catalogue(spec.catalogue, measure, context)

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from higai.formatting import number
 from higai.language import Language
-from higai.report.document import Column, Picture, Table
-from higai.report.drawing import SERIES, as_picture, house_style, log_axis, map_picture, new_figure
-from higai.report.maps import Map
+from higai.present.document import Column, Picture, ReportTable
+from higai.present.drawing import SERIES, as_picture, house_style, log_axis, map_picture, new_figure
+from higai.present.maps import Map
 from higai.studies.study import MapLayer
 from higai_layers.overlay.shapes import extent_of, in_lonlat
 from higai_layers.read.zones import Zones
@@ -97,11 +97,11 @@ def layer_map(
 
 def table_of(
     frame: pd.DataFrame, caption: str, columns: Mapping[str, Column], note: str = "", mixed_units: bool = False
-) -> Table:
+) -> ReportTable:
     """The named columns that the frame has."""
     shown = {name: column for name, column in columns.items() if name in frame}
     rows = frame[list(shown)].astype(object).where(frame[list(shown)].notna(), np.nan).to_numpy().tolist()
-    return Table(caption, list(shown.values()), rows, note=note, mixed_units=mixed_units)
+    return ReportTable(caption, list(shown.values()), rows, note=note, mixed_units=mixed_units)
 
 
 def money_scale(peak: float, t: Language, currency: str = "yen") -> tuple[float, str]:

@@ -8,19 +8,20 @@ import pandas as pd
 import pyarrow as pa
 
 from higai._arguments import within
-from higai.assessment.tables import notice_table
-from higai.folder import REPORTS, listed_outputs
+from higai.assessment.write.tables import notice_table
+from higai.inputs.toml_file import parse_toml
 from higai.language import Language, both
-from higai.provenance import input_records, provenance_table, run_records
-from higai.report import notices
-from higai.report.document import Document, Section
-from higai.report.page import render_html
-from higai.report.workbook import write_workbook
-from higai.studies.study import Context, Findings, StudySpec
-from higai.toml_file import parse_toml, validate
+from higai.present import notices
+from higai.present.document import Document, Section
+from higai.present.page import render_html
+from higai.present.workbook import write_workbook
+from higai.results.provenance import input_records, provenance_table, run_records
+from higai.results.publishing import REPORTS, listed_outputs
+from higai.schema import validate
+from higai.studies.study import Context, StudyResult, StudySpec
 from higai_layers.errors import InputError, suggest
 from higai_layers.overlay.shapes import extent_of, in_lonlat
-from higai_layers.read.source import Reading
+from higai_layers.read.source import ReadContext
 from higai_layers.read.table import table_from_frame
 from higai_layers.read.text import read_text
 from higai_layers.write.geopackage import GEOMETRY, storable, write_attributes, write_table
@@ -32,7 +33,7 @@ KINDS = ("sewer", "liquefaction", "school", "road")
 _PACKAGE = "study.gpkg"
 
 
-def run(study: str | PathLike[str], out: str | PathLike[str] | None, lang: str, workers: int) -> Findings:
+def run(study: str | PathLike[str], out: str | PathLike[str] | None, lang: str, workers: int) -> StudyResult:
     path, t = Path(study), Language(lang)
     text = read_text(path)
     content = parse_toml(text, path.name)
@@ -41,13 +42,13 @@ def run(study: str | PathLike[str], out: str | PathLike[str] | None, lang: str, 
         raise InputError(f"{path.name}, kind: {kind!r} is not a kind of study. {suggest(kind, KINDS)}")
     module = import_module(f"higai.studies.{kind}")
     spec = validate(module.Spec, content, path.name)
-    with Reading() as reading:
+    with ReadContext() as reading:
         context = Context(path.parent, path.name, reading, int(within("workers", workers, 1)))
         if spec.synthetic:
             reading.notices.add(
                 "study", "synthetic", "The inputs are synthetic: the results describe no real place.", warning=True
             )
-        findings: Findings = module.study(spec, context)
+        findings: StudyResult = module.study(spec, context)
         records = [*run_records(), ("study", path.name, text), *input_records(reading.files, path.parent)]
         records += [("coefficients", name, data) for name, data in context.coefficients.items()]
         findings.tables["notices"] = notice_table(reading.notices).to_pandas()
@@ -60,7 +61,7 @@ def run(study: str | PathLike[str], out: str | PathLike[str] | None, lang: str, 
     return findings
 
 
-def _other_files(scratch: Path, findings: Findings, spec: StudySpec, title: str, t: Language) -> dict[str, bytes]:
+def _other_files(scratch: Path, findings: StudyResult, spec: StudySpec, title: str, t: Language) -> dict[str, bytes]:
     provenance = findings.tables["provenance"]
     stamp = dict(zip(provenance["name"], provenance["value"], strict=True))
     sections, sheets = findings.report(t)
@@ -90,7 +91,7 @@ def _arrow(frame: pd.DataFrame) -> pa.Table:
     return pa.table([storable(column) for column in data.columns], names=data.column_names)
 
 
-def _write_package(path: Path, findings: Findings, title: str) -> None:
+def _write_package(path: Path, findings: StudyResult, title: str) -> None:
     for name, layer in findings.layers.items():
         write_table(path, name, _arrow(findings.tables[name]).append_column(GEOMETRY, layer.geometry), layer.crs)
     plain = {name: _arrow(frame) for name, frame in findings.tables.items() if name not in findings.layers}

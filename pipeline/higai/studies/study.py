@@ -11,10 +11,10 @@ from pydantic import Field
 from pyproj import CRS
 
 from higai.language import Language
-from higai.report.document import Section, Table
-from higai.toml_file import Schema
+from higai.present.document import ReportTable, Section
+from higai.schema import Schema
 from higai_layers.overlay.shapes import to_geometries
-from higai_layers.read.source import Reading
+from higai_layers.read.source import ReadContext
 from higai_layers.write.qgis_style import Style
 
 
@@ -33,7 +33,7 @@ class Economics(Schema):
 class Context:
     folder: Path
     label: str
-    reading: Reading
+    reading: ReadContext
     workers: int = 1
     # Packaged data that the study used, by name, for the provenance.
     coefficients: dict[str, str] = field(default_factory=dict)
@@ -49,11 +49,11 @@ class MapLayer:
 
 
 @dataclass
-class Findings:
+class StudyResult:
     """`tables` begins with "summary". `report` gives the page's sections and the workbook's sheets."""
 
     tables: dict[str, pd.DataFrame]
-    report: Callable[[Language], tuple[list[Section], list[tuple[str, Table]]]]
+    report: Callable[[Language], tuple[list[Section], list[tuple[str, ReportTable]]]]
     layers: dict[str, MapLayer] = field(default_factory=dict)
 
     def frames(self) -> dict[str, Any]:

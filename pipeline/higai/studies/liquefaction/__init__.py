@@ -8,22 +8,22 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from higai.boreholes.profile import Profile, make_profile
-from higai.boreholes.reading import read_logs, read_methods
-from higai.boreholes.soils import read_soils
+from higai.ground.boreholes.profile import Profile, make_profile
+from higai.ground.boreholes.reading import read_logs, read_methods
+from higai.ground.boreholes.soils import read_soils
 from higai.hazard.soil import Method
+from higai.inputs.sources import resolve, resolve_all
 from higai.language import both
-from higai.legends import UNASSESSED, damage_legend
+from higai.present.legends import UNASSESSED, damage_legend
 from higai.risk.economics import cost_benefit
 from higai.risk.loss import loss_at_return_period
 from higai.risk.monte_carlo import Simulated, wilson_interval
-from higai.sources import resolve, resolve_all
 from higai.studies.features import ranks
 from higai.studies.hazard_input import SiteHazard, read_hazard
 from higai.studies.liquefaction.report import report
 from higai.studies.liquefaction.simulate import Simulation, densified
 from higai.studies.liquefaction.spec import Spec
-from higai.studies.study import Context, Findings, MapLayer
+from higai.studies.study import Context, MapLayer, StudyResult
 from higai_layers import wkb
 from higai_layers.arrays import Array, Floats
 from higai_layers.crs import JGD2011
@@ -37,7 +37,7 @@ TITLE = ("Liquefaction risk", "液状化リスク")
 _STRONGEST_GAL = 3000
 
 
-def study(spec: Spec, context: Context) -> Findings:
+def study(spec: Spec, context: Context) -> StudyResult:
     hazard = read_hazard(spec.hazard, "pga", context)
     methods = read_methods(spec.methods, context.folder, spec.magnitude, spec.motion_type, context.reading)
     logs, grounds = _read_grounds(spec, methods, context)
@@ -91,7 +91,7 @@ def study(spec: Spec, context: Context) -> Findings:
             aliases=aliases,
         )
         layers["logs"] = MapLayer(wkb.points(logs["lon"].to_numpy(), logs["lat"].to_numpy()), JGD2011, [style])
-    return Findings(tables, partial(report, spec, hazard, methods, tables, layers), layers)
+    return StudyResult(tables, partial(report, spec, hazard, methods, tables, layers), layers)
 
 
 def _read_grounds(spec: Spec, methods: list[Method], context: Context) -> tuple[pd.DataFrame, list[list[Profile]]]:

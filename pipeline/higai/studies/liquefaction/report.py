@@ -4,7 +4,7 @@ import pandas as pd
 
 from higai.hazard.soil import Method
 from higai.language import Language
-from higai.report.document import Block, Card, Cards, Column, Gallery, Picture, Section, Table
+from higai.present.document import Block, Card, Cards, Column, Gallery, Picture, ReportTable, Section
 from higai.studies.hazard_input import SiteHazard
 from higai.studies.liquefaction.spec import Spec
 from higai.studies.pictures import MOST_ROWS, Line, chart, layer_map, money_scale, table_of
@@ -16,7 +16,7 @@ Tables = dict[str, pd.DataFrame]
 
 def report(
     spec: Spec, hazard: SiteHazard, methods: list[Method], tables: Tables, layers: dict[str, MapLayer], t: Language
-) -> tuple[list[Section], list[tuple[str, Table]]]:
+) -> tuple[list[Section], list[tuple[str, ReportTable]]]:
     logs = tables["logs"].sort_values("rank")
     worst, several = logs["log"].iloc[0], len(logs) > 1
     own = {name: frame[frame["log"] == worst] for name, frame in tables.items() if "log" in frame}
@@ -79,7 +79,7 @@ def report(
     return sections, [(table.caption, table) for table in sheets]
 
 
-def _summary(tables: Tables, spec: Spec, t: Language) -> Table:
+def _summary(tables: Tables, spec: Spec, t: Language) -> ReportTable:
     frame = tables["summary"].astype({"cov": str})
     size, unit = money_scale(frame["annual_loss_yen"].max(), t)
     frame[["annual_loss_yen", "standard_error_yen"]] /= size
@@ -110,7 +110,7 @@ def _basis(spec: Spec, methods: list[Method], t: Language) -> str:
     return t(f"Under {methods[0].name} with δ = {spec.cov[0]:g}.", f"{methods[0].name}、δ = {spec.cov[0]:g} の場合。")
 
 
-def _logs(logs: pd.DataFrame, spec: Spec, methods: list[Method], t: Language) -> Table:
+def _logs(logs: pd.DataFrame, spec: Spec, methods: list[Method], t: Language) -> ReportTable:
     columns = {
         "rank": Column(t("Rank", "順位")),
         "log": Column(t("Log", "ボーリング")),
@@ -120,7 +120,7 @@ def _logs(logs: pd.DataFrame, spec: Spec, methods: list[Method], t: Language) ->
     return table_of(logs, t("Logs", "ボーリング"), columns, _basis(spec, methods, t))
 
 
-def _countermeasures(frame: pd.DataFrame, spec: Spec, methods: list[Method], t: Language) -> Table:
+def _countermeasures(frame: pd.DataFrame, spec: Spec, methods: list[Method], t: Language) -> ReportTable:
     assert spec.economics
     size, unit = money_scale(frame["cost_yen"].max(), t)
     frame = frame.assign(**{name: frame[name] / size for name in frame if name.endswith("_yen")})
@@ -202,6 +202,8 @@ def _method(spec: Spec, t: Language) -> str:
     )
 
 
-def _codes(methods: list[Method], t: Language) -> Table:
+def _codes(methods: list[Method], t: Language) -> ReportTable:
     rows = [[each.name, each.source, t(WORDING[each.verification], WORDING_JA[each.verification])] for each in methods]
-    return Table("", [Column(t("Code", "基準")), Column(t("Source", "出典")), Column(t("Checked", "確認の程度"))], rows)
+    return ReportTable(
+        "", [Column(t("Code", "基準")), Column(t("Source", "出典")), Column(t("Checked", "確認の程度"))], rows
+    )

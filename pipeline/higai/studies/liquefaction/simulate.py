@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from higai.boreholes.profile import Profile
+from higai.ground.boreholes.profile import Profile
 from higai.hazard.liquefaction import weighted_pl
 from higai.hazard.soil import Method
 from higai.risk.monte_carlo import Simulated, default_damage_ratio, drawn_soil, standard_draws, summarise

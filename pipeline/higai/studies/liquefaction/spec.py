@@ -4,10 +4,10 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from higai.sources import PathText, as_list
-from higai.studies.hazard_input import HazardSpec
+from higai.inputs.sources import PathText, as_list
+from higai.schema import Curve, Schema
+from higai.studies.hazard_input import HazardCurveSpec
 from higai.studies.study import Economics, StudySpec
-from higai.toml_file import Curve, Schema
 
 _Listed = BeforeValidator(as_list)
 
@@ -30,7 +30,7 @@ class Countermeasure(Schema):
 
 
 class Spec(StudySpec):
-    hazard: HazardSpec
+    hazard: HazardCurveSpec
     logs: Annotated[list[PathText], _Listed] = Field(min_length=1)
     soils: PathText | None = None
     water_table_m: NonNegativeFloat | None = None

@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from higai.inputs.sources import resolve
 from higai.language import both
-from higai.legends import UNASSESSED
+from higai.present.legends import UNASSESSED
 from higai.risk.economics import cost_benefit
 from higai.risk.road_closure import COSTS_TEXT, RoadCosts, closure_days, closure_parts, road_costs
-from higai.sources import resolve
 from higai.studies.features import ranks, read_features
 from higai.studies.road.chainage import place_on_route
-from higai.studies.road.inventory import NUMBERS, Inventory, read_inventory
+from higai.studies.road.inventory import NUMBERS, Survey, read_inventory
 from higai.studies.road.refit import refit_tables, score_table
 from higai.studies.road.report import BANDS, band_legend, report
 from higai.studies.road.sheets import SHEETS_TEXT, TYPES, Sheet, packaged_sheets, read_scores
 from higai.studies.road.spec import Spec
-from higai.studies.study import Context, Findings, MapLayer
+from higai.studies.study import Context, MapLayer, StudyResult
 from higai_layers import wkb
 from higai_layers.arrays import Floats, sum_by
 from higai_layers.crs import JGD2011
@@ -30,7 +30,7 @@ __all__ = ["TITLE", "Spec", "study"]
 TITLE = ("Risk of road closure by slope failures", "道路斜面災害のリスク")
 
 
-def study(spec: Spec, context: Context) -> Findings:
+def study(spec: Spec, context: Context) -> StudyResult:
     context.coefficients.update(sheets=SHEETS_TEXT, costs=COSTS_TEXT)
     notices, costs = context.reading.notices, road_costs(spec.costs, f"{context.label}, costs")
     sheets = read_scores(resolve(context.folder, spec.scores), context.reading) if spec.scores else packaged_sheets()
@@ -81,10 +81,10 @@ def study(spec: Spec, context: Context) -> Findings:
                 )
             ],
         )
-    return Findings(tables, partial(report, spec, costs, sheets, tables, layers, route), layers)
+    return StudyResult(tables, partial(report, spec, costs, sheets, tables, layers, route), layers)
 
 
-def _site_columns(spec: Spec, inventory: Inventory, sheets: dict[str, Sheet], costs: RoadCosts) -> dict[str, Any]:
+def _site_columns(spec: Spec, inventory: Survey, sheets: dict[str, Sheet], costs: RoadCosts) -> dict[str, Any]:
     numbers, is_event = inventory.numbers, inventory.of_type("event")
     score = np.full(len(is_event), np.nan)
     for kind, sheet in sheets.items():

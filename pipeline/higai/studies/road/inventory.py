@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow as pa
 
-from higai.damage.fields import allowed_values, read_field
-from higai.damage.schema import FieldSpec
+from higai.models.fields import allowed_values, read_field
+from higai.models.schema import FieldSpec
 from higai.studies.features import StudyFeatures
 from higai.studies.road.chainage import read_chainage_km
 from higai.studies.road.sheets import SPELLINGS, TYPES, Item, Sheet
@@ -41,7 +41,7 @@ _NAMES = {
 
 
 @dataclass
-class Inventory:
+class Survey:
     """`categories[type]` has a row for each site of that type. NaN is a blank."""
 
     names: list[str]
@@ -117,7 +117,7 @@ def _passes(kind: str, measured: dict[str, Floats]) -> Bools:
     return ~((measured["gradient_deg"] <= 10) | (measured["distance_m"] >= (10 if kind == "mountainside" else 5)))
 
 
-def read_inventory(features: StudyFeatures, sheets: dict[str, Sheet]) -> Inventory:
+def read_inventory(features: StudyFeatures, sheets: dict[str, Sheet]) -> Survey:
     reader, table, own = _Reader(features), features.table, features.spec
     known = [*_NAMES, *NUMBERS, *dict.fromkeys(name for sheet in sheets.values() for name in sheet.items)]
     for key in {*own.columns, *own.constants, *own.values}.difference(known):
@@ -129,7 +129,7 @@ def read_inventory(features: StudyFeatures, sheets: dict[str, Sheet]) -> Invento
     named, chainage = reader.source("site", False), reader.source("chainage", False)
     names = named[0].texts(named[1]) if named else [""] * len(table)
     names = [name or f"{table.row_word} {row}" for name, row in zip(names, table.rows, strict=True)]
-    inventory = Inventory(names, kind, np.full(len(table), np.nan), everywhere.copy())
+    inventory = Survey(names, kind, np.full(len(table), np.nan), everywhere.copy())
     with reader.problems.collect():
         inventory.chainage_km = read_chainage_km(*chainage) if chainage else inventory.chainage_km
     for name, sheet in sheets.items():

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from higai.risk.quantification import Fit, fit_scores
-from higai.studies.road.inventory import Inventory
+from higai.studies.road.inventory import Survey
 from higai.studies.road.sheets import BASE, Sheet
 from higai_layers.errors import InputError
 from higai_layers.notices import Notices
@@ -25,7 +25,7 @@ def score_table(sheets: dict[str, Sheet]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["type", "item", "category", "score"])
 
 
-def refit_tables(inventory: Inventory, sheets: dict[str, Sheet], notices: Notices) -> dict[str, pd.DataFrame]:
+def refit_tables(inventory: Survey, sheets: dict[str, Sheet], notices: Notices) -> dict[str, pd.DataFrame]:
     scores, ranges, errors = [], [], []
     for kind, sheet in sheets.items():
         rows = inventory.of_type(kind)

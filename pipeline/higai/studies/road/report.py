@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from higai.language import Language
-from higai.report.document import Block, Card, Cards, Column, Gallery, Picture, Section, Table
-from higai.report.drawing import SERIES, SOFT, as_picture, house_style, log_axis, new_figure
+from higai.present.document import Block, Card, Cards, Column, Gallery, Picture, ReportTable, Section
+from higai.present.drawing import SERIES, SOFT, as_picture, house_style, log_axis, new_figure
 from higai.risk.road_closure import RoadCosts
 from higai.studies.pictures import MOST_ROWS, layer_map, money_scale, table_of
 from higai.studies.road.sheets import TYPES, Sheet
@@ -40,7 +40,7 @@ def report(
     layers: dict[str, MapLayer],
     route: Any,
     t: Language,
-) -> tuple[list[Section], list[tuple[str, Table]]]:
+) -> tuple[list[Section], list[tuple[str, ReportTable]]]:
     sites, money = tables["sites"], money_scale(tables["summary"]["annual_loss"].iloc[-1], t, costs.currency)
     summary, ranked = _summary(tables["summary"], costs, money, t), _sites(sites, costs, t)
     along: list[Block] = []
@@ -71,7 +71,7 @@ def report(
         Section(
             t("Sites with the greatest risk", "リスクの高い箇所"),
             [
-                Table(
+                ReportTable(
                     "",
                     ranked.columns,
                     ranked.rows[:MOST_ROWS],
@@ -117,7 +117,7 @@ def _cards(sites: pd.DataFrame, money: tuple[float, str], t: Language) -> Cards:
     )
 
 
-def _summary(frame: pd.DataFrame, costs: RoadCosts, money: tuple[float, str], t: Language) -> Table:
+def _summary(frame: pd.DataFrame, costs: RoadCosts, money: tuple[float, str], t: Language) -> ReportTable:
     frame = frame.assign(
         type=[_type(name, t) for name in frame["type"]],
         **{name: frame[name] / money[0] for name in ("annual_loss", "annual_loss_without_works")},
@@ -149,7 +149,7 @@ def _summary(frame: pd.DataFrame, costs: RoadCosts, money: tuple[float, str], t:
     return table
 
 
-def _sites(sites: pd.DataFrame, costs: RoadCosts, t: Language) -> Table:
+def _sites(sites: pd.DataFrame, costs: RoadCosts, t: Language) -> ReportTable:
     frame = sites.sort_values("rank")
     metres = (frame["chainage_km"] * 1000).round()
     frame = frame.assign(
@@ -170,7 +170,7 @@ def _sites(sites: pd.DataFrame, costs: RoadCosts, t: Language) -> Table:
     return table_of(frame, t("Sites", "箇所別"), columns)
 
 
-def _kilometres(frame: pd.DataFrame, costs: RoadCosts, t: Language) -> Table:
+def _kilometres(frame: pd.DataFrame, costs: RoadCosts, t: Language) -> ReportTable:
     columns = {
         "from_km": Column(t("From", "起点"), "km"),
         "to_km": Column(t("To", "終点"), "km"),
@@ -221,7 +221,7 @@ def _strip(sites: pd.DataFrame, kilometres: pd.DataFrame, costs: RoadCosts, t: L
         return as_picture(figure, caption)
 
 
-def _countermeasures(spec: Spec, frame: pd.DataFrame, costs: RoadCosts, t: Language) -> Table:
+def _countermeasures(spec: Spec, frame: pd.DataFrame, costs: RoadCosts, t: Language) -> ReportTable:
     assert spec.economics
     columns = {
         "site": Column(t("Site", "箇所")),
@@ -244,7 +244,7 @@ def _countermeasures(spec: Spec, frame: pd.DataFrame, costs: RoadCosts, t: Langu
     return table_of(frame, t("Countermeasures", "対策"), columns, note)
 
 
-def _fits(tables: Tables, sheets: dict[str, Sheet], t: Language) -> list[Table]:
+def _fits(tables: Tables, sheets: dict[str, Sheet], t: Language) -> list[ReportTable]:
     error, fit = t("RMS error, in closures a year", "誤差の RMS (回/年)"), tables["fit"]
     columns = {
         "type": Column(t("Type", "斜面タイプ")),
@@ -278,7 +278,7 @@ def _fits(tables: Tables, sheets: dict[str, Sheet], t: Language) -> list[Table]:
             columns,
             note,
         ),
-        Table(t("Items that matter most", "影響の大きい項目"), [*map(Column, headings)], rows),
+        ReportTable(t("Items that matter most", "影響の大きい項目"), [*map(Column, headings)], rows),
     ]
 
 

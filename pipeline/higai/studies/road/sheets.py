@@ -11,7 +11,7 @@ import numpy as np
 
 from higai_layers.arrays import Floats
 from higai_layers.errors import InputError, listing
-from higai_layers.read.source import Reading
+from higai_layers.read.source import ReadContext
 from higai_layers.read.table import read_table
 
 SHEETS_TEXT = (files(__package__) / "sheets.toml").read_text(encoding="utf-8")
@@ -83,7 +83,7 @@ def packaged_sheets() -> dict[str, Sheet]:
     }
 
 
-def read_scores(path: Path, reading: Reading) -> dict[str, Sheet]:
+def read_scores(path: Path, reading: ReadContext) -> dict[str, Sheet]:
     """The sheets, with a file's scores in place of those of each sheet that it names."""
     table = read_table(path, reading.notices, hints=["type", "item", "category", "score"])
     reading.files.append(path)

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field, NonNegativeFloat, model_validator
 
-from higai.sources import FileSpec, LayerSpec, PathText
+from higai.inputs.sources import FileSpec, LayerSpec, PathText
 from higai.studies.features import FeaturesSpec
 from higai.studies.study import Economics, StudySpec
 

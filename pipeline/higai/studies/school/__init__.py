@@ -6,17 +6,17 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from higai.damage.catalogue import packaged_model
-from higai.damage.schools import FAR_FROM_ONE, checked_prices, exceedance, paper_weights, repair_cost
 from higai.language import both
-from higai.legends import UNASSESSED, damage_legend
+from higai.models.catalogue import packaged_model
+from higai.models.retrofit import best_within_budget, school_retrofit_targets
+from higai.models.schools import FAR_FROM_ONE, checked_prices, exceedance, paper_weights, repair_cost
+from higai.present.legends import UNASSESSED, damage_legend
 from higai.risk.economics import cost_benefit
-from higai.risk.retrofit import best_within_budget, school_retrofit_targets
 from higai.studies.features import StudyFeatures, ranks, read_features
 from higai.studies.hazard_input import SiteHazard, read_hazard
 from higai.studies.school.report import report
 from higai.studies.school.spec import Spec, Stock
-from higai.studies.study import Context, Findings, MapLayer
+from higai.studies.study import Context, MapLayer, StudyResult
 from higai_layers import wkb
 from higai_layers.arrays import Floats
 from higai_layers.errors import InputError
@@ -87,7 +87,7 @@ class _Pricing:
         }
 
 
-def study(spec: Spec, context: Context) -> Findings:
+def study(spec: Spec, context: Context) -> StudyResult:
     context.coefficients["rc_school"] = packaged_model("rc_school").text
     pricing = _Pricing(spec, read_hazard(spec.hazard, "pgv", context) if spec.hazard else None)
     tables: dict[str, pd.DataFrame] = {}
@@ -102,7 +102,7 @@ def study(spec: Spec, context: Context) -> Findings:
     tables = {**_stock_tables(pricing, stock, context), **tables}
     if pricing.hazard:
         tables["hazard_curve"] = pricing.hazard.table()
-    return Findings(tables, partial(report, spec, stock, is_value, pricing.hazard, tables, layers), layers)
+    return StudyResult(tables, partial(report, spec, stock, is_value, pricing.hazard, tables, layers), layers)
 
 
 def _read_buildings(spec: Spec, features: StudyFeatures) -> tuple[Floats, Floats]:

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from higai.damage.catalogue import packaged_model
 from higai.formatting import number
 from higai.language import Language
-from higai.report.document import Block, Card, Cards, Column, Gallery, Picture, Section, Table
+from higai.models.catalogue import packaged_model
+from higai.present.document import Block, Card, Cards, Column, Gallery, Picture, ReportTable, Section
 from higai.studies.hazard_input import SiteHazard
 from higai.studies.pictures import MOST_ROWS, Line, chart, layer_map, money_scale, table_of
 from higai.studies.school.spec import Spec, Stock
@@ -24,7 +24,7 @@ def report(
     tables: Tables,
     layers: dict[str, MapLayer],
     t: Language,
-) -> tuple[list[Section], list[tuple[str, Table]]]:
+) -> tuple[list[Section], list[tuple[str, ReportTable]]]:
     damage, targets = _damage(tables["summary"], t), _targets(tables["summary"], t)
     sheets, plan = [damage, targets], _plan(spec, tables, t)
     if "buildings" in tables:
@@ -34,7 +34,7 @@ def report(
         more = t(" report.xlsx lists every building.", "全棟の表は report.xlsx にあります。") * (
             len(rows) < len(buildings.rows)
         )
-        plan.append(Table("", buildings.columns, rows, note=buildings.note + more))
+        plan.append(ReportTable("", buildings.columns, rows, note=buildings.note + more))
     if layers:
         style = layers["buildings"].styles[0]
         caption = (
@@ -115,7 +115,7 @@ def _plan(spec: Spec, tables: Tables, t: Language) -> list[Block]:
     return [Cards(cards), caution]
 
 
-def _buildings(spec: Spec, frame: pd.DataFrame, t: Language) -> Table:
+def _buildings(spec: Spec, frame: pd.DataFrame, t: Language) -> ReportTable:
     frame = frame.sort_values(["rank", "is_used"])
     if "selected" in frame:
         frame = frame.sort_values("selected", ascending=False, kind="stable")
@@ -159,7 +159,7 @@ def _ranks(t: Language) -> dict[str, str]:
     }
 
 
-def _damage(summary: pd.DataFrame, t: Language) -> Table:
+def _damage(summary: pd.DataFrame, t: Language) -> ReportTable:
     chances = {
         name: Column(label, group=t("This rank or worse", "各ランク以上の確率"), share=True)
         for name, label in _ranks(t).items()
@@ -172,7 +172,7 @@ def _damage(summary: pd.DataFrame, t: Language) -> Table:
     return table_of(summary.drop_duplicates("pgv_cm_s"), t("Damage by PGV", "最大速度別の被害"), columns)
 
 
-def _targets(summary: pd.DataFrame, t: Language) -> Table:
+def _targets(summary: pd.DataFrame, t: Language) -> ReportTable:
     columns = {
         "retrofit_yen_per_m2": Column(t("Retrofit price", "補強単価"), t("yen/m² per unit of Is", "円/(Is・m²)")),
         "pgv_cm_s": Column("PGV", "cm/s"),

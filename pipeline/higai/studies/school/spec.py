@@ -4,11 +4,11 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from higai.sources import as_list
+from higai.inputs.sources import as_list
+from higai.schema import Schema
 from higai.studies.features import FeaturesSpec
-from higai.studies.hazard_input import HazardSpec
+from higai.studies.hazard_input import HazardCurveSpec
 from higai.studies.study import Economics, StudySpec
-from higai.toml_file import Schema
 
 
 class Stock(Schema):
@@ -25,7 +25,7 @@ class Spec(StudySpec):
     )
     repair_yen_per_m2: list[NonNegativeFloat] | None = Field(None, min_length=5, max_length=5)
     corrected: bool = False
-    hazard: HazardSpec | None = None
+    hazard: HazardCurveSpec | None = None
     economics: Economics | None = None
     target_is: PositiveFloat | None = None
     budget_yen: PositiveFloat | None = None

@@ -12,7 +12,7 @@ from higai.studies.hazard_input import SiteHazard, read_hazard
 from higai.studies.sewer.network import network_tables, read_network
 from higai.studies.sewer.report import report
 from higai.studies.sewer.spec import PAPER_TEXT, PipeClass, Spec
-from higai.studies.study import Context, Findings, MapLayer
+from higai.studies.study import Context, MapLayer, StudyResult
 from higai_layers.arrays import Floats, Ints
 
 __all__ = ["TITLE", "Spec", "study"]
@@ -43,7 +43,7 @@ def _reached(spec: Spec, pga_gal: Floats) -> Floats:
     )
 
 
-def study(spec: Spec, context: Context) -> Findings:
+def study(spec: Spec, context: Context) -> StudyResult:
     context.coefficients["sewer"] = PAPER_TEXT
     hazard = read_hazard(spec.hazard, "bedrock_pga", context)
     network = read_network(spec, context) if spec.pipes else None
@@ -73,7 +73,9 @@ def study(spec: Spec, context: Context) -> Findings:
         per_m = tables["summary"]["annual_loss"].to_numpy()[: len(spec.classes)]
         placed, layers = network_tables(spec, network, per_m, routes["annual_loss_yen"].to_numpy())
         tables.update(placed)
-    return Findings(tables, partial(report, spec, hazard, tables, layers, network.zones if network else None), layers)
+    return StudyResult(
+        tables, partial(report, spec, hazard, tables, layers, network.zones if network else None), layers
+    )
 
 
 def _routes(spec: Spec) -> pd.DataFrame:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from higai.damage.schema import FieldSpec
 from higai.language import both
-from higai.legends import UNASSESSED, damage_legend, zone_legend
+from higai.models.schema import FieldSpec
+from higai.present.legends import UNASSESSED, damage_legend, zone_legend
 from higai.studies.features import StudyFeatures, ranks, read_features
 from higai.studies.sewer.spec import Spec
 from higai.studies.study import Context, MapLayer
@@ -106,7 +106,7 @@ def network_tables(
     length_m, service_yen = pieces.size, np.zeros(len(known))
     for route, annual_yen in zip(spec.routes.values(), route_yen, strict=True):
         if route.where:
-            members = known & np.isin(features.table.rows, features.layer.where(route.where).whole([]).table.rows)
+            members = known & np.isin(features.table.rows, features.layer.matching(route.where).whole([]).table.rows)
             if not members.any():
                 raise InputError(
                     f"{features.table.label}: no assessed pipe matches the route's `where` {route.where}. Correct it."

@@ -5,7 +5,7 @@ import pandas as pd
 
 from higai.formatting import number
 from higai.language import Language
-from higai.report.document import Block, Card, Cards, Column, Gallery, Picture, Section, Table
+from higai.present.document import Block, Card, Cards, Column, Gallery, Picture, ReportTable, Section
 from higai.studies.hazard_input import SiteHazard
 from higai.studies.pictures import MOST_ROWS, Line, chart, layer_map, money_scale, table_of
 from higai.studies.sewer.spec import Spec
@@ -18,7 +18,7 @@ Tables = dict[str, pd.DataFrame]
 
 def report(
     spec: Spec, hazard: SiteHazard, tables: Tables, layers: dict[str, MapLayer], zones: Zones | None, t: Language
-) -> tuple[list[Section], list[tuple[str, Table]]]:
+) -> tuple[list[Section], list[tuple[str, ReportTable]]]:
     summary, periods, ranked = _summary(tables, t), _return_periods(tables, t), _rankings(tables, t)
     curves: list[Block] = [
         t(
@@ -33,7 +33,7 @@ def report(
             ]
         ),
     ]
-    renewal: list[Block] = [Table(each.caption, each.columns, each.rows[:MOST_ROWS]) for each in ranked]
+    renewal: list[Block] = [ReportTable(each.caption, each.columns, each.rows[:MOST_ROWS]) for each in ranked]
     if layers:
         caption = t("Annual loss per metre", "1 m 当たりの年間期待損失")
         renewal.insert(
@@ -90,7 +90,7 @@ def _cards(summary: pd.DataFrame, t: Language) -> Cards:
     return Cards(cards)
 
 
-def _summary(tables: Tables, t: Language) -> Table:
+def _summary(tables: Tables, t: Language) -> ReportTable:
     columns = {
         "annual_loss": Column(t("Annual loss", "年間期待損失")),
         "of_which_inspection": Column(t("of which inspection", "うち調査費")),
@@ -104,7 +104,7 @@ def _summary(tables: Tables, t: Language) -> Table:
     )
 
 
-def _return_periods(tables: Tables, t: Language) -> Table:
+def _return_periods(tables: Tables, t: Language) -> ReportTable:
     summary, frame = tables["summary"], tables["return_periods"]
     groups = {
         "loss": t("Beta distribution, as published", "ベータ分布 (原典)"),
@@ -132,14 +132,16 @@ def _return_periods(tables: Tables, t: Language) -> Table:
     return table
 
 
-def _money_table(caption: str, summary: pd.DataFrame, values: Floats, columns: list[Column], t: Language) -> Table:
+def _money_table(
+    caption: str, summary: pd.DataFrame, values: Floats, columns: list[Column], t: Language
+) -> ReportTable:
     size, whole_unit = money_scale(summary["annual_loss"].max(), t)
     rows = []
     for row, amounts in zip(summary.itertuples(), values, strict=True):
         divisor, unit = (1, t("yen/m", "円/m")) if row.unit == "yen/m" else (size, whole_unit)
         rows.append([_subject(row.subject, t), _losses(row.losses, t), unit, *(amounts / divisor).tolist()])
     labels = [Column(t("Pipes", "対象")), Column(t("Losses", "損失の範囲")), Column(t("Unit", "単位"))]
-    return Table(caption, [*labels, *columns], rows, mixed_units=True)
+    return ReportTable(caption, [*labels, *columns], rows, mixed_units=True)
 
 
 def _correlation(spec: Spec, t: Language) -> str:
@@ -162,7 +164,7 @@ def _correlation(spec: Spec, t: Language) -> str:
     )
 
 
-def _rankings(tables: Tables, t: Language) -> list[Table]:
+def _rankings(tables: Tables, t: Language) -> list[ReportTable]:
     yen = t("yen a year", "円/年")
     columns = {
         "rank": Column(t("Rank", "順位")),
@@ -247,7 +249,7 @@ def _method(t: Language) -> str:
     )
 
 
-def _inputs(spec: Spec, tables: Tables, t: Language) -> list[Table]:
+def _inputs(spec: Spec, tables: Tables, t: Language) -> list[ReportTable]:
     limits, costs = t("Limit (mm)", "限界値 (mm)"), t("Cost (yen/m)", "費用 (円/m)")
     columns = [
         Column(t("Class", "区分")),
@@ -255,7 +257,7 @@ def _inputs(spec: Spec, tables: Tables, t: Language) -> list[Table]:
         *(Column(state, group=costs) for state in "cba"),
     ]
     found = [
-        Table(
+        ReportTable(
             t("Pipe classes", "管の区分"),
             columns,
             [[_subject(name, t), *each.limits_mm, *each.costs_yen_per_m] for name, each in spec.classes.items()],

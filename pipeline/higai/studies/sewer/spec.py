@@ -6,12 +6,12 @@ from typing import Any
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from higai.assessment.schema import ZonesSpec
-from higai.sources import Where
+from higai.assessment.spec import ZonesSpec
+from higai.inputs.sources import Where
+from higai.schema import Curve, Schema
 from higai.studies.features import FeaturesSpec
-from higai.studies.hazard_input import HazardSpec
+from higai.studies.hazard_input import HazardCurveSpec
 from higai.studies.study import StudySpec
-from higai.toml_file import Curve, Schema
 from higai_layers.errors import suggest
 
 PAPER_TEXT = (files(__package__) / "paper.toml").read_text(encoding="utf-8")
@@ -48,7 +48,7 @@ class Route(Schema):
 
 
 class Spec(StudySpec):
-    hazard: HazardSpec
+    hazard: HazardCurveSpec
     classes: dict[str, PipeClass] = Field(min_length=1)
     pipes: FeaturesSpec | None = None
     zones: ZonesSpec | None = None

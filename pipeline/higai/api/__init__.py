@@ -1,0 +1,1 @@
+"""The public objects that span several layers of the program."""

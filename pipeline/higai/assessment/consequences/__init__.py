@@ -1,0 +1,1 @@
+"""What follows from the damage. Each consequence keeps to `protocol.py`."""

@@ -1,0 +1,1 @@
+"""The pass over the features: batches, their sums, and where they are computed."""

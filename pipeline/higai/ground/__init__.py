@@ -1,0 +1,1 @@
+"""The commands that make hazard layers: shaking, liquefaction from boreholes, and records."""

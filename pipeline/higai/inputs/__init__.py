@@ -1,0 +1,1 @@
+"""From the keys of a user's TOML file to open layers, surfaces and attributes."""
