@@ -4,57 +4,95 @@ import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from higai_layers.messages import Message, Text, at, joined, listing, verbatim
+
+_MOST_CHOICES = 60
+
 
 class InputError(ValueError):
-    """A file, a setting or an argument cannot be used. `problems` holds one message per fault."""
+    """A file, a setting or an argument cannot be used.
 
-    def __init__(self, *problems: str) -> None:
-        super().__init__(*problems)
-        self.problems = problems
+    Parameters
+    ----------
+    *problems
+        One message for each fault.
+
+    Attributes
+    ----------
+    problems
+        The faults as English text, each with its file, row or key, and a remedy.
+    messages
+        The same faults as data: each has an `id` and a dictionary of `parameters`.
+
+    Examples
+    --------
+    >>> import higai
+    >>> try:
+    ...     higai.damage.water_outage_share(breaks_per_km=-1)
+    ... except higai.InputError as error:
+    ...     print(error.problems[0])
+    `breaks_per_km` is -1. It must be at least 0.
+    """
+
+    def __init__(self, *problems: Text) -> None:
+        self.messages = tuple(verbatim(problem) for problem in problems)
+        self.problems = tuple(str(message) for message in self.messages)
+        super().__init__(*self.problems)
 
     def __str__(self) -> str:
         return "\n".join(self.problems)
+
+
+def reason(error: InputError) -> Message:
+    """All of an error's faults as one message, to be quoted in another."""
+    if len(error.messages) == 1:
+        return error.messages[0]
+    return joined(error.messages, "\n")
+
+
+@contextmanager
+def faults_at(place: Text) -> Iterator[None]:
+    """Name the place in any input error that is raised inside."""
+    try:
+        yield
+    except InputError as error:
+        placed = [at(place, message) for message in error.messages]
+        raise InputError(*placed) from None
 
 
 class Problems:
     """Collects input errors, so that the user can mend them all before the next try."""
 
     def __init__(self) -> None:
-        self.messages: list[str] = []
+        self.messages: list[Message] = []
 
-    def add(self, *messages: str) -> None:
-        self.messages += [message for message in messages if message not in self.messages]
+    def add(self, *problems: Text) -> None:
+        for problem in problems:
+            message = verbatim(problem)
+            if message not in self.messages:
+                self.messages.append(message)
 
     @contextmanager
     def collect(self) -> Iterator[None]:
         try:
             yield
         except InputError as error:
-            self.add(*error.problems)
+            self.add(*error.messages)
 
     def raise_any(self) -> None:
         if self.messages:
             raise InputError(*self.messages)
 
 
-def listing(items: Iterable[object], most: int = 30) -> str:
-    """Items joined by commas, cut short after `most`.
-
-    >>> listing("abc", most=2)
-    'a, b and 1 more'
-    """
-    texts = [str(item) for item in items]
-    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
-    return ", ".join(texts[:most]) + rest
-
-
-def suggest(word: str, known: Iterable[str]) -> str:
+def suggest(word: str, known: Iterable[str]) -> Message:
     """The remedy for an unknown name: the nearest known one, and all the choices."""
-    choices = list(known)
-    nearest = difflib.get_close_matches(word, choices, n=1, cutoff=0.5)
-    guess = f"Did you mean {nearest[0]!r}? " if nearest else ""
-    return f"{guess}Choose from: {listing(choices, 60)}." if choices else "There are none to choose from."
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    names = list(known)
+    if not names:
+        return Message("suggest.none", "There are none to choose from.")
+    choices = listing(names, _MOST_CHOICES)
+    nearest = difflib.get_close_matches(word, names, n=1, cutoff=0.5)
+    if nearest:
+        return Message(
+            "suggest.nearest", "Did you mean {nearest!r}? Choose from: {choices}.", nearest=nearest[0], choices=choices
+        )
+    return Message("suggest.choices", "Choose from: {choices}.", choices=choices)

@@ -1,6 +1,7 @@
 """Sizes past which input is refused at once. docs/inputs.md lists them."""
 
 from higai_layers.errors import InputError
+from higai_layers.messages import Message, Text
 
 TABLE_BYTES = 2 * 1024**3
 XML_BYTES = 512 * 1024**2
@@ -16,6 +17,16 @@ MADE_CELLS = 20_000_000
 PIECES_PER_BATCH = 100_000_000
 
 
-def refuse_over(size: float, limit: float, where: str, what: str, remedy: str) -> None:
+def refuse_over(size: float, limit: float, place: Text, unit: Text, remedy: Text) -> None:
     if size > limit:
-        raise InputError(f"{where}: {size:,.0f} {what} is over the limit of {limit:,.0f}. {remedy}")
+        raise InputError(
+            Message(
+                "limit.exceeded",
+                "{place}: {size:,.0f} {unit} is over the limit of {limit:,.0f}. {remedy}",
+                place=place,
+                size=size,
+                unit=unit,
+                limit=limit,
+                remedy=remedy,
+            )
+        )

@@ -4,14 +4,18 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 
+from higai_layers.messages import Message, Text, verbatim
+
 MOST_EXAMPLES = 5
 
 
 @dataclass(frozen=True)
 class Notice:
+    """`subject` names a file, asset or measure; `kind` is a word that programs can filter on."""
+
     subject: str
     kind: str
-    message: str
+    message: Message
     warning: bool = False
     count: int | None = None
     examples: tuple[str, ...] = ()
@@ -21,21 +25,23 @@ class Notices:
     """Notices in order of arrival. Repeats add up, so batches leave one line between them."""
 
     def __init__(self) -> None:
-        self._by_key: dict[tuple[str, str, str], Notice] = {}
+        self._by_key: dict[tuple[str, str, Message], Notice] = {}
 
     def add(
         self,
         subject: str,
         kind: str,
-        message: str,
+        message: Text,
         *,
         warning: bool = False,
         count: int | None = None,
         examples: Iterable[object] = (),
     ) -> None:
-        if count != 0:
-            shown = tuple(str(example) for example in islice(examples, MOST_EXAMPLES))
-            self.extend([Notice(subject, kind, message, warning, count, shown)])
+        """Record a notice, unless it counts no cases."""
+        if count == 0:
+            return
+        shown = tuple(str(example) for example in islice(examples, MOST_EXAMPLES))
+        self.extend([Notice(subject, kind, verbatim(message), warning, count, shown)])
 
     def extend(self, notices: Iterable[Notice]) -> None:
         for notice in notices:

@@ -1,32 +1,89 @@
-"""English and Japanese side by side in the code, so that neither can fall behind."""
+"""Messages turned into English or Japanese, from the gettext catalogue in `locale/`."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
 from typing import Any
 
 from higai_layers.errors import InputError
+from higai_layers.messages import ENGLISH, Message, Text, Translations, phrase, verbatim
+
+LANGUAGES = ("en", "ja")
+
+
+@cache
+def _translations(code: str) -> Translations:
+    """The catalogue is read as it is edited, so no compiled copy can go stale."""
+    from babel.messages.pofile import read_po
+
+    if code == "en":
+        return ENGLISH
+    translations = {}
+    for path in sorted((files("higai") / "locale" / code / "LC_MESSAGES").iterdir(), key=str):
+        with path.open("rb") as file:
+            catalogue = read_po(file)
+        for entry in catalogue:
+            # Japanese has one form where English has two.
+            template = entry.string[0] if entry.pluralizable and entry.string else entry.string
+            if entry.id and template and not entry.fuzzy:
+                translations[str(entry.context or entry.id)] = str(template)
+    return translations
 
 
 @dataclass(frozen=True)
 class Language:
+    """By custom an instance is named `t`, and `t("Total")` is that phrase in its language.
+
+    >>> t = Language("ja")
+    >>> t("Total")
+    '合計'
+    """
+
     code: str
 
     def __post_init__(self) -> None:
-        if self.code not in ("en", "ja"):
-            raise InputError(f"There is no language {self.code!r}. Choose en or ja.")
+        if self.code not in LANGUAGES:
+            raise InputError(
+                Message("language.unknown", "There is no language {code!r}. Choose en or ja.", code=self.code)
+            )
 
     @property
     def japanese(self) -> bool:
         return self.code == "ja"
 
-    def __call__(self, english: str, japanese: str) -> str:
+    def __call__(self, template: str, inline: str | None = None, /, **parameters: object) -> str:
+        if inline is not None:  # TRANSITION
+            return self.choose(template, inline)
+        return self.render(phrase(template, **parameters))
+
+    def render(self, message: Text) -> str:
+        """In English, where there is no translation."""
+        return verbatim(message).render(_translations(self.code))
+
+    def choose(self, english: str, japanese: str) -> str:
+        """For data that comes in both languages, such as a model's title. The Japanese may be empty."""
         return japanese if self.japanese and japanese else english
 
-    def of(self, texts: Mapping[str, Any], key: str) -> str:
-        """`key`, or `key_ja` if there is one."""
-        return self(texts[key], texts.get(f"{key}_ja", ""))
+    def of(self, texts: Any, key: str) -> str:  # TRANSITION
+        return self.choose(texts[key], texts.get(f"{key}_ja", ""))
 
 
-def both(english: str, japanese: str) -> str:
-    """For QGIS, where one file serves readers of either language."""
-    return english if japanese in ("", english) else f"{japanese} / {english}"
+JAPANESE = Language("ja")
+
+
+def both(message: Text, inline: str | None = None) -> str:
+    """For QGIS, where one file serves readers of either language.
+
+    >>> both(phrase("Total"))
+    '合計 / Total'
+    """
+    if inline is not None:  # TRANSITION
+        return both_texts(str(message), inline)
+    return both_texts(str(message), JAPANESE.render(message))
+
+
+def both_texts(english: str, japanese: str) -> str:
+    """As `both`, for data that comes in both languages."""
+    if japanese in ("", english):
+        return english
+    return f"{japanese} / {english}"

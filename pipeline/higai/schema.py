@@ -4,17 +4,21 @@ import re
 import typing
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
+from types import UnionType
 from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
-from higai_layers.errors import InputError, suggest
+from higai_layers.errors import InputError, reason, suggest
+from higai_layers.messages import Message, at, verbatim
 
 # What `higai init` writes where only the user can tell.
 DECIDE = "DECIDE"
 
 
 class Schema(BaseModel):
+    """A table of a settings file. Its validators raise `InputError`, to which `validate` adds the place."""
+
     model_config = ConfigDict(extra="forbid", arbitrary_types_allowed=True, allow_inf_nan=False, defer_build=True)
 
 
@@ -22,8 +26,16 @@ AnySchema = TypeVar("AnySchema", bound=Schema)
 
 
 def _rising(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
-    if len(points) < 2 or any(low[0] >= high[0] for low, high in pairwise(points)) or min(map(min, points)) < 0:
-        raise ValueError(f"{points} is not a curve. Give two or more points [x, y], none negative, with x rising.")
+    rises = all(low[0] < high[0] for low, high in pairwise(points))
+    is_negative = any(min(point) < 0 for point in points)
+    if len(points) < 2 or not rises or is_negative:
+        raise InputError(
+            Message(
+                "schema.not_a_curve",
+                "{points} is not a curve. Give two or more points [x, y], none negative, with x rising.",
+                points=str(points),
+            )
+        )
     return points
 
 
@@ -31,66 +43,97 @@ Curve = Annotated[list[tuple[float, float]], AfterValidator(_rising)]
 
 
 def validate(schema: type[AnySchema], content: Mapping[str, Any], label: str) -> AnySchema:
-    if undecided := list(_undecided(content, "")):
-        raise InputError(
-            *(f"{label}, {place}: still to be decided. Replace {DECIDE}; see its comment." for place in undecided)
-        )
+    """The content as an object of the schema. `label` names the file in errors."""
+    undecided = Message("schema.undecided", "still to be decided. Replace {mark}; see its comment.", mark=DECIDE)
+    problems = [at(f"{label}, {keys}", undecided) for keys in _undecided(content, "")]
+    if problems:
+        raise InputError(*problems)
     try:
         return schema.model_validate(content)
     except ValidationError as failure:
         # One value fails once for each alternative of a union; the first says enough.
-        by_place: dict[str, str] = {}
+        by_place: dict[str, Message] = {}
         for error in failure.errors():
-            place, known = _follow(schema, error["loc"])
-            where = f"{label}, {place}" if place else label
-            by_place.setdefault(place, f"{where}: {_explain(error, known)}")
+            keys, known = _follow(schema, error["loc"])
+            place = f"{label}, {keys}" if keys else label
+            by_place.setdefault(place, at(place, _explain(error, known)))
         raise InputError(*by_place.values()) from None
 
 
-def _undecided(content: Mapping[str, Any], place: str) -> Iterator[str]:
+def _undecided(content: Mapping[str, Any], prefix: str) -> Iterator[str]:
     for key, value in content.items():
         if key == DECIDE or (isinstance(value, str) and value == DECIDE):
-            yield f"{place}{key}"
+            yield f"{prefix}{key}"
         elif isinstance(value, dict):
-            yield from _undecided(value, f"{place}{key}.")
+            yield from _undecided(value, f"{prefix}{key}.")
 
 
 def _follow(schema: type[Schema], location: tuple[int | str, ...]) -> tuple[str, list[str]]:
-    """The dotted place of an error, and the keys allowed in the table that holds it."""
+    """The dotted keys that lead to an error, and the keys allowed in the table that holds it."""
     kind: Any = schema
-    place, known = "", []
+    keys = ""
+    known: list[str] = []
     for step in location:
         options = _alternatives(kind)
-        table = next((option for option in options if isinstance(option, type) and issubclass(option, Schema)), None)
-        holder = next((option for option in options if typing.get_origin(option) in (dict, list)), None)
+        table = next(filter(_is_table, options), None)
+        container = next(filter(_is_container, options), None)
         if len(options) > 1:
-            kind = table if table and table.__name__ in str(step) else holder if "[" in str(step) else None
+            # This step is no key: it names the alternative of a union that was tried.
+            if table and table.__name__ in str(step):
+                kind = table
+            elif "[" in str(step):
+                kind = container
+            else:
+                kind = None
             continue
         if table:
             fields = {field.alias or name: field.annotation for name, field in table.model_fields.items()}
-            known, kind = list(fields), fields.get(str(step))
-        elif holder:
-            kind = typing.get_args(holder)[-1]
+            known = list(fields)
+            kind = fields.get(str(step))
+        elif container:
+            kind = typing.get_args(container)[-1]
         else:
             break
-        place += f" no. {step + 1}" if isinstance(step, int) else f".{step}"
-    return place.lstrip("."), known
+        keys += f" no. {step + 1}" if isinstance(step, int) else f".{step}"
+    return keys.lstrip("."), known
+
+
+def _is_table(kind: Any) -> bool:
+    return isinstance(kind, type) and issubclass(kind, Schema)
+
+
+def _is_container(kind: Any) -> bool:
+    return typing.get_origin(kind) in (dict, list)
 
 
 def _alternatives(kind: Any) -> list[Any]:
-    if typing.get_origin(kind) is typing.Annotated:
+    """The types that an annotation allows, other than None."""
+    origin = typing.get_origin(kind)
+    if origin is Annotated:
         return _alternatives(typing.get_args(kind)[0])
-    if typing.get_origin(kind) in (typing.Union, type(int | str)):
-        return [each for option in typing.get_args(kind) if option is not type(None) for each in _alternatives(option)]
-    return [kind]
+    if origin not in (typing.Union, UnionType):
+        return [kind]
+    found = []
+    for option in typing.get_args(kind):
+        if option is not type(None):
+            found += _alternatives(option)
+    return found
 
 
-def _explain(error: Any, known: list[str]) -> str:
+def _explain(error: Any, known: list[str]) -> Message:
     if error["type"] == "extra_forbidden":
-        return f"unknown key. {suggest(str(error['loc'][-1]), [key for key in known if key != 'data'])}"
+        # `data` exists only in code.
+        in_files = [key for key in known if key != "data"]
+        remedy = suggest(str(error["loc"][-1]), in_files)
+        return Message("schema.unknown_key", "unknown key. {remedy}", remedy=remedy)
     if error["type"] == "missing":
-        return "this key is required. Add it."
-    if error["type"] == "value_error":
-        return str(error["ctx"]["error"])
-    rule = re.sub(r"a valid dictionary.*", "a table", error["msg"]).replace("Input should", "It should")
-    return f"{repr(error['input'])[:60]} is not allowed. {rule}."
+        return Message("schema.missing_key", "this key is required. Add it.")
+    cause = error.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        return reason(cause)
+    if error["type"] == "value_error":  # TRANSITION
+        return verbatim(str(cause))
+    rule = re.sub(r"a valid dictionary.*", "a table", error["msg"])
+    rule = rule.replace("Input should", "It should")
+    shown = repr(error["input"])[:60]
+    return Message("schema.not_allowed", "{value} is not allowed. {rule}.", value=shown, rule=rule)

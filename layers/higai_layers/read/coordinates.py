@@ -12,7 +12,8 @@ from pyproj import CRS
 from higai_layers import wkb
 from higai_layers.arrays import Floats
 from higai_layers.crs import JGD2011, Projection, crs_advice, landing_systems, parse_crs, share_inside
-from higai_layers.errors import InputError, listing
+from higai_layers.errors import InputError
+from higai_layers.messages import listing
 from higai_layers.read.layer import Batch, Layer
 from higai_layers.read.numbers import is_blank, is_numeric, tidy, to_bools, to_numbers
 from higai_layers.read.source import ReadContext, Source

@@ -9,7 +9,8 @@ import shapely
 
 from higai_layers.arrays import Floats
 from higai_layers.crs import crs_advice, describe, is_on_earth, note_datum_shift, parse_crs
-from higai_layers.errors import InputError, listing, suggest
+from higai_layers.errors import InputError, suggest
+from higai_layers.messages import listing
 from higai_layers.overlay.shapes import to_geometries
 from higai_layers.read import archive, shapefile
 from higai_layers.read.coordinates import COORDINATE_NAMES, layer_from_table

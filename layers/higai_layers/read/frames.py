@@ -13,7 +13,7 @@ from higai_layers.crs import parse_crs
 from higai_layers.errors import InputError
 from higai_layers.read.layer import Batch, Layer
 from higai_layers.read.numbers import whole
-from higai_layers.read.table import Table, table_from_frame
+from higai_layers.read.table import FEATURE, Table, table_from_frame
 
 
 def from_geodataframe(frame: Any, label: str) -> Layer:
@@ -65,7 +65,7 @@ def open_geoparquet(path: Path, label: str) -> Layer:
                 data = pa.table([whole(record[name]) for name in wanted], names=wanted)
                 geometry = record[geometry_name]
                 geometry = geometry.storage if isinstance(geometry, pa.ExtensionArray) else geometry
-                yield Batch(Table(label, data, np.arange(start, start + len(record)), "feature"), geometry)
+                yield Batch(Table(label, data, np.arange(start, start + len(record)), FEATURE), geometry)
                 start += len(record)
 
     return Layer(label, parse_crs(crs, label) if crs else None, names, count, read)

@@ -17,14 +17,15 @@ from pyproj import CRS
 
 from higai_layers import wkb
 from higai_layers.arrays import Ints
-from higai_layers.errors import InputError, listing, suggest
+from higai_layers.errors import InputError, suggest
 from higai_layers.gdal_option import gdal_option
+from higai_layers.messages import listing
 from higai_layers.notices import Notices
 from higai_layers.read import shapefile
 from higai_layers.read.layer import Batch, Layer
 from higai_layers.read.numbers import whole
 from higai_layers.read.source import ReadContext, Source
-from higai_layers.read.table import Table
+from higai_layers.read.table import FEATURE, Table
 from higai_layers.read.text import codec_name, decode, read_bytes, unique_names
 
 _JSON_SUFFIXES = (".geojson", ".json")
@@ -95,7 +96,7 @@ class _Dataset:
         columns = [self._decoded(column, ids) for column in record.columns[1 : len(wanted) + 1]]
         geometry = record.column(len(wanted) + 1)
         geometry = whole(geometry.storage if isinstance(geometry, pa.ExtensionArray) else geometry)
-        table = Table(self.label, pa.table(columns, names=wanted), ids, "feature")
+        table = Table(self.label, pa.table(columns, names=wanted), ids, FEATURE)
         return Batch(table, self._without_arcs(geometry, ids))
 
     def _decoded(self, column: pa.Array, ids: Ints) -> pa.Array:

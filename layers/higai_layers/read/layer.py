@@ -10,7 +10,8 @@ import pyarrow.compute as pc
 from pyproj import CRS
 
 from higai_layers.arrays import Array, Bools
-from higai_layers.errors import InputError, listing
+from higai_layers.errors import InputError
+from higai_layers.messages import listing
 from higai_layers.read.numbers import categories, to_bools, whole
 from higai_layers.read.table import Table
 from higai_layers.read.text import find_column, fold

@@ -8,8 +8,9 @@ import pyarrow.compute as pc
 
 from higai_layers import mesh
 from higai_layers.arrays import Ints
-from higai_layers.errors import InputError, listing
+from higai_layers.errors import InputError
 from higai_layers.grid import cell_keys
+from higai_layers.messages import listing
 from higai_layers.notices import Notices
 from higai_layers.read.numbers import is_numeric, tidy, to_bools, to_numbers
 from higai_layers.read.table import Table

@@ -22,8 +22,9 @@ from higai_layers.crs import (
     note_datum_shift,
     parse_crs,
 )
-from higai_layers.errors import InputError, listing
+from higai_layers.errors import InputError
 from higai_layers.grid import Grid, cell_keys, rows_and_columns
+from higai_layers.messages import listing
 from higai_layers.read.source import ReadContext, Source
 from higai_layers.read.text import require_file
 

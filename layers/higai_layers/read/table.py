@@ -11,7 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from higai_layers.arrays import Array, Bools, Floats, Ints
+from higai_layers.bounds import Bounds
 from higai_layers.errors import InputError
+from higai_layers.messages import Message, Text, at, sentences
 from higai_layers.notices import Notices
 from higai_layers.read import header
 from higai_layers.read.delimited import read_delimited
@@ -27,6 +29,11 @@ _FOOTNOTE = r"^(#|※|\*|＊|注|（注|\(注|備考|出典|資料|以上|(?i:no
 _UNIT = re.compile(r"[(\[].*[)\]]|-?|[kcm]?m[23]?(/s2?)?|gal|kine|%g?|g|deg|度|本|戸|棟|円|units?")
 _COMMA_DECIMAL = r"^[+-]?(\d+|[1-9]\d{0,2}([. \x{a0}\x{202f}]\d{3})+),\d+([eE][+-]?\d+)?$"
 _MAYBE_GROUPED = r"^[+-]?[1-9]\d{0,2}([,.]\d{3})$"
+_MOST_ROWS_NAMED = 5
+# What a row's number counts: lines of a sheet, ids of a layer, or places in a frame.
+ROW = Message("table.row", "row")
+FEATURE = Message("table.feature", "feature")
+POSITION = Message("table.position", "position")
 
 
 @dataclass
@@ -36,7 +43,7 @@ class Table:
     label: str
     data: pa.Table
     rows: Ints
-    row_word: str = "row"
+    row_word: Message = ROW
     # Columns in which 1,234 could be either a thousand or one and a bit.
     ambiguous: frozenset[str] = frozenset()
     # The lines above the header.
@@ -73,44 +80,74 @@ class Table:
         index = np.flatnonzero(index) if index.dtype == bool else index
         return replace(self, data=self.data.take(index) if self.names else self.data, rows=self.rows[index])
 
-    def place(self, index: int) -> str:
-        return f"{self.label}, {self.row_word} {self.rows[index]}"
+    def place(self, index: int) -> Message:
+        """The file and row, as an error names them."""
+        return Message("table.place", "{file}, {row}", file=self.label, row=self.row_name(self.rows[index]))
 
-    def refuse(self, faulty: Bools, name: str, problem: str, remedy: str) -> None:
-        """Raise for the first faulty row, if there is one, counting the rest."""
+    def row_name(self, number: object) -> Message:
+        """Such as "row 7" or "feature 7". `number` may be a list of several."""
+        return Message("table.row_name", "{word} {number}", word=self.row_word, number=number)
+
+    def refuse(self, faulty: Bools, name: str, problem: Text, remedy: Text | None = None) -> None:
+        """Raise for the first faulty row, if there is one, and count the rest.
+
+        `problem` is whole sentences, in which the field `{cell}` stands for the faulty value.
+        """
         found = np.flatnonzero(faulty)
-        if len(found):
-            value = self.column(name)[int(found[0])].as_py()
-            shown = "a blank" if value in (None, "") else repr(value[:60] if isinstance(value, str) else value)
-            others = ", ".join(str(row) for row in self.rows[found[1:6]]) + (" …" if len(found) > 6 else "")
-            more = f" ({len(found) - 1:,} more like it: {self.row_word} {others})" if others else ""
-            raise InputError(f"{self.place(found[0])}, column {name!r}: {shown} {problem}{more}. {remedy}")
+        if not len(found):
+            return
+        if isinstance(problem, str):  # TRANSITION
+            problem = Message("transition", "{cell} {problem}. {remedy}", problem=problem, remedy=remedy)
+        value = self.column(name)[int(found[0])].as_py()
+        place = Message("table.cell", "{row}, column {column!r}", row=self.place(found[0]), column=name)
+        fault = at(place, problem.with_parameters(cell=_shown(value)))
+        raise InputError(sentences(fault, self._more_like_it(found[1:])))
+
+    def _more_like_it(self, others: Ints) -> Message | None:
+        if not len(others):
+            return None
+        rows = self.row_name(self.rows[others[:_MOST_ROWS_NAMED]])
+        if len(others) > _MOST_ROWS_NAMED:
+            return Message("table.many_more", "({count:,} more like it: {rows} …)", count=len(others), rows=rows)
+        return Message("table.more", "({count:,} more like it: {rows})", count=len(others), rows=rows)
 
     def require_clear_decimals(self, name: str) -> None:
-        if self.name(name) in self.ambiguous:
-            doubtful = to_bools(pc.match_substring_regex(self.column(name), _MAYBE_GROUPED))
-            problem = "could have a decimal mark or a thousands separator"
-            self.refuse(doubtful, name, problem, "Save the file with decimal points and no separators.")
+        if self.name(name) not in self.ambiguous:
+            return
+        doubtful = to_bools(pc.match_substring_regex(self.column(name), _MAYBE_GROUPED))
+        problem = Message(
+            "table.ambiguous_decimals",
+            "{cell} could have a decimal mark or a thousands separator. "
+            "Save the file with decimal points and no separators.",
+        )
+        self.refuse(doubtful, name, problem)
 
     def numbers(
-        self, name: str, *, affixes: Sequence[str] = (), blanks: bool = True, limits: tuple[float, float] | None = None
+        self, name: str, *, affixes: Sequence[str] = (), blanks: bool = True, bounds: Bounds | None = None
     ) -> Floats:
         """A column's numbers, NaN where blank. Anything else is an error, as are blanks if not allowed."""
         self.require_clear_decimals(name)
         values, unreadable = to_numbers(self.column(name), affixes)
-        self.refuse(unreadable, name, "is not a number", "Correct it." + " Leave it blank if unknown." * blanks)
-        if not blanks:
-            self.refuse(np.isnan(values), name, "is not allowed here", "Fill in the value.")
-        if limits:
-            least, most = limits
-            rule = f"from {least:g} to {most:g}" if abs(least) > 1e-6 or not least else f"above 0 and at most {most:g}"
-            self.refuse(
-                (values < least) | (values > most),
-                name,
-                "is out of range",
-                f"It must be {rule}.".replace(" to inf", " up").replace(" and at most inf", ""),
+        if blanks:
+            problem = Message(
+                "table.not_a_number_or_blank", "{cell} is not a number. Correct it. Leave it blank if unknown."
             )
+            self.refuse(unreadable, name, problem)
+        else:
+            self.refuse(unreadable, name, Message("table.not_a_number", "{cell} is not a number. Correct it."))
+            self.refuse(
+                np.isnan(values), name, Message("table.blank", "{cell} is not allowed here. Fill in the value.")
+            )
+        if bounds:
+            problem = Message("table.out_of_range", "{cell} is out of range. {rule}", rule=bounds.rule())
+            self.refuse(bounds.excludes(values), name, problem)
         return values
+
+
+def _shown(value: object) -> Text:
+    if value in (None, ""):
+        return Message("table.a_blank", "a blank")
+    return repr(value[:60] if isinstance(value, str) else value)
 
 
 def read_table(
@@ -139,15 +176,15 @@ def read_table(
 
 def _below_header(cells: pa.Table, label: str, hints: set[str]) -> Table:
     sample = [list(row.values()) for row in cells.slice(0, header.SAMPLE_ROWS).to_pylist()]
-    at = header.find_header(sample, hints)
-    if at is None:
+    header_row = header.find_header(sample, hints)
+    if header_row is None:
         raise InputError(f"{label}: the table is empty. Check that this is the right file.")
-    names, body = header.names_in(sample[at]), cells.slice(at + 1)
+    names, body = header.names_in(sample[header_row]), cells.slice(header_row + 1)
     used = np.array([pc.sum(pc.not_equal(column, ""), min_count=0).as_py() for column in body.columns])
     kept = [number for number, name in enumerate(names) if name or used[number]]
     named = unique_names(names[number] or f"column {number + 1}" for number in kept)
-    table = Table(label, body.select(kept).rename_columns(named), np.arange(at + 2, len(cells) + 1))
-    table.preamble = tuple(",".join(filter(None, row)) for row in sample[:at])
+    table = Table(label, body.select(kept).rename_columns(named), np.arange(header_row + 2, len(cells) + 1))
+    table.preamble = tuple(",".join(filter(None, row)) for row in sample[:header_row])
     if not names[kept[-1]]:
         last = table.column(named[-1])
         spilt = to_bools(pc.match_substring_regex(last, r"^[\d.]+$"))
@@ -221,7 +258,7 @@ def table_from_frame(frame: Any, label: str) -> Table:
             column = whole(pa.array(series.astype("string"), pa.string()))
         columns.append(column)
     names = unique_names(str(name) for name in frame.columns)
-    return Table(label, pa.table(columns, names=names), np.arange(len(frame)), "position")
+    return Table(label, pa.table(columns, names=names), np.arange(len(frame)), POSITION)
 
 
 def with_number_types(table: Table) -> Table:

@@ -12,7 +12,8 @@ from xml.etree.ElementTree import ParseError
 import pyarrow as pa
 
 from higai_layers import limits
-from higai_layers.errors import InputError, listing, suggest
+from higai_layers.errors import InputError, suggest
+from higai_layers.messages import listing
 from higai_layers.read.archive import open_zip
 from higai_layers.read.delimited import from_rows
 from higai_layers.read.header import SAMPLE_ROWS, matches

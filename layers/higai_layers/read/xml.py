@@ -9,7 +9,8 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from higai_layers import limits
-from higai_layers.errors import InputError, listing
+from higai_layers.errors import InputError
+from higai_layers.messages import listing
 from higai_layers.notices import Notices
 from higai_layers.read.text import decode, read_bytes
 

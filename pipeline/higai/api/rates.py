@@ -4,13 +4,14 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import ArrayLike
 
-from higai._arguments import within
+from higai._arguments import in_bounds, within
 from higai.hazard.measures import MEASURES
 from higai.models.catalogue import packaged_model
 from higai.models.fields import allowed_values, read_field
 from higai.models.schema import FieldSpec
 from higai_layers.arrays import Floats
-from higai_layers.errors import InputError, listing
+from higai_layers.errors import InputError
+from higai_layers.messages import listing
 
 
 def _field(name: str, spec: FieldSpec, values: ArrayLike) -> Floats:
@@ -30,7 +31,7 @@ def _rate(name: str, corrected: bool, **arguments: ArrayLike) -> Floats:
     fields = model.spec.fields
     attributes = {key: _field(key, fields[key], values) for key, values in arguments.items() if key in fields}
     hazard = {
-        measure: within(key, values, *MEASURES[measure].possible)
+        measure: in_bounds(key, values, MEASURES[measure].possible)
         for key, values in arguments.items()
         if (measure := key.split("_")[0]) in MEASURES
     }

@@ -19,7 +19,7 @@ from higai.inputs.scenario import Scenario
 from higai.models.fields import allowed_values
 from higai_layers.arrays import Floats
 from higai_layers.crs import crs_advice, describe
-from higai_layers.errors import listing
+from higai_layers.messages import listing
 from higai_layers.read.features import sample_coordinates
 
 # Called with the stage's name, the work done, and the work in all if that is known.

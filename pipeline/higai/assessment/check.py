@@ -7,6 +7,7 @@ from higai.assessment.definition import Definition
 from higai.assessment.engine.execution import Execution
 from higai.assessment.prepare import prepare
 from higai.assessment.write.tables import zone_amounts
+from higai_layers.messages import Message
 from higai_layers.notices import Notice
 from higai_layers.read.source import ReadContext
 
@@ -27,7 +28,7 @@ class CheckReport:
     coverage: list[Coverage]
     # By scenario; None for those that concern all.
     notices: dict[str | None, list[Notice]]
-    problems: list[str]
+    problems: list[Message]
 
 
 def check(definition: Definition, progress: Progress = lambda *_: None) -> CheckReport:

@@ -15,7 +15,8 @@ from higai.models.fields import allowed_values, read_field
 from higai.models.model import Model
 from higai.models.schema import FieldSpec
 from higai_layers.crs import is_on_earth
-from higai_layers.errors import InputError, counted, listing
+from higai_layers.errors import InputError
+from higai_layers.messages import listing, plural
 from higai_layers.overlay.shapes import to_geometries
 from higai_layers.read.coordinates import coordinate_columns, layer_from_table
 from higai_layers.read.features import placed
@@ -182,7 +183,12 @@ def _value_lines(asset: str, key: str, spec: FieldSpec, table: Table, column: st
         header("assets", asset, "values", key),
         f"# Each needs {allowed_values(spec)}.",
         '# If you cannot tell, delete its line and set unknown = "skip" above.',
-        *(line(str(text), DECIDE, counted(count, "feature")) for text, count in counts[:_MOST_VALUES].items()),
+        *(
+            line(
+                str(text), DECIDE, str(plural("count.features", "{count:,} feature", "{count:,} features", count=count))
+            )
+            for text, count in counts[:_MOST_VALUES].items()
+        ),
     ]
 
 

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from higai._arguments import one_of, within
+from higai._arguments import in_bounds, one_of
 from higai.hazard.measures import MEASURES
-from higai.verification import WORDING, WORDING_JA, Verification
+from higai.verification import WORDING, Verification
 from higai_layers.arrays import Floats
 from higai_layers.errors import InputError
+from higai_layers.messages import Message
 
 # Stands for the logarithm of no motion at all.
-_LEAST_INTENSITY = MEASURES["intensity"].possible[0]
+_LEAST_INTENSITY = MEASURES["intensity"].possible.least
 
 
 @dataclass(frozen=True)
@@ -24,12 +25,15 @@ class Relation:
     forward: Callable[[Floats], Floats]
     backward: Callable[[Floats], Floats]
 
-    def __str__(self) -> str:
-        return f"{self.formula} ({self.source}; {WORDING[self.verification]})"
-
     @property
-    def in_japanese(self) -> str:
-        return f"{self.formula} ({self.source}、{WORDING_JA[self.verification]})"
+    def description(self) -> Message:
+        return Message(
+            "conversion.description",
+            "{formula} ({source}; {verification})",
+            formula=self.formula,
+            source=self.source,
+            verification=WORDING[self.verification],
+        )
 
 
 def _log(values: Floats) -> Floats:
@@ -106,4 +110,4 @@ def convert(
         raise InputError(f"Give exactly one of {', '.join(arguments)}; {len(given)} were given.")
     name, values = given.popitem()
     source = name.split("_")[0]
-    return converted(within(name, values, *MEASURES[source].possible), source, one_of("to", to, MEASURES))[()]
+    return converted(in_bounds(name, values, MEASURES[source].possible), source, one_of("to", to, MEASURES))[()]

@@ -9,7 +9,8 @@ import pyarrow as pa
 from higai.models.fields import allowed_values, read_field, read_value
 from higai.models.schema import FieldSpec
 from higai_layers.arrays import Array, Bools, Floats, sum_by
-from higai_layers.errors import InputError, Problems, counted, listing, suggest
+from higai_layers.errors import InputError, Problems, suggest
+from higai_layers.messages import listing, plural
 from higai_layers.read.layer import Layer
 from higai_layers.read.numbers import categories
 from higai_layers.read.table import Table
@@ -126,7 +127,7 @@ class Unusable:
     def describe(self, name: str, unit: str) -> list[str]:
         ranked = sorted(self.fields[name].items(), key=lambda item: -item[1].count)
         return [
-            f"{text}: {counted(tally.count, 'feature')}"
+            f"{text}: {plural('count.features', '{count:,} feature', '{count:,} features', count=tally.count)}"
             + (f", {tally.quantity:,.3f}".rstrip("0").rstrip(".") + f" {unit}" if tally.quantity else "")
             + f" (first: {tally.first})"
             for text, tally in ranked

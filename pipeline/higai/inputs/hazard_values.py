@@ -44,13 +44,12 @@ class Scale:
         """Values, and which are impossible."""
         missing = np.isin(raw, _NO_DATA if self.nodata is None else (*_NO_DATA, self.nodata))
         values = np.where(missing, np.nan, raw * self.factor)
-        least, most = MEASURES[self.measure].possible
-        return values, (values < least) | (values > most)
+        return values, MEASURES[self.measure].possible.excludes(values)
 
     @property
     def fault(self) -> tuple[str, str]:
         measure = MEASURES[self.measure]
-        least, most = measure.possible
+        least, most = measure.possible.least, measure.possible.most
         problem = f"is not a possible {measure.label} ({least:g} to {most:g} {measure.unit})".replace(" )", ")")
         return (
             problem,

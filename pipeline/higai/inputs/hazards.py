@@ -13,7 +13,9 @@ from higai.inputs.hazard_values import CheckedRaster, Scale
 from higai.inputs.scenario import Hazard, Scenario
 from higai.inputs.shakemap import read_shakemap
 from higai.inputs.sources import resolve_all
-from higai_layers.errors import InputError, Problems, listing
+from higai.language import JAPANESE
+from higai_layers.errors import InputError, Problems
+from higai_layers.messages import listing
 from higai_layers.notices import Notices
 from higai_layers.read.mesh_table import MeshTable, merge_cell_values, read_mesh_table
 from higai_layers.read.raster import RASTER_SUFFIXES, Raster, open_raster
@@ -60,8 +62,10 @@ class HazardReader:
                 used = relation(entry.from_, measure)
             except InputError as error:
                 raise InputError(f"{where}: {error}") from None
-            in_japanese = f"{MEASURES[entry.from_].label_ja}から換算: {used.in_japanese}"
-            hazard = Hazard(f"converted from {entry.from_}: {used}", in_japanese, converted_from=entry.from_)
+            in_japanese = f"{JAPANESE.render(MEASURES[entry.from_].label)}から換算: {JAPANESE.render(used.description)}"
+            hazard = Hazard(
+                f"converted from {entry.from_}: {used.description}", in_japanese, converted_from=entry.from_
+            )
             notices.add(measure, "converted", f"{MEASURES[measure].label} was {hazard.description}.")
         else:
             hazard = self._from_sources(entry, scale, where, notices)
@@ -106,7 +110,7 @@ class HazardReader:
             if entry.mesh not in (None, rasters[0].grid.level):
                 raise InputError(f"{where}: {names} does not lie on the {entry.mesh} mesh. Remove `mesh`.")
             _note_history(rasters[0].label, rasters[0].raster.remarks, notices)
-            return Hazard(names, names, surface=Mosaic(rasters), classed=rasters[0].classed)
+            return Hazard(str(names), str(names), surface=Mosaic(rasters), classed=rasters[0].classed)
         tables = [self._table(source, entry, scale.measure) for source in sources]
         _note_history(tables[0].table.label, [line.removeprefix("# ") for line in tables[0].table.preamble], notices)
         columns = [_value_column(table, entry.column, scale.measure) for table in tables]

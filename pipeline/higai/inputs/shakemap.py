@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from higai.hazard.measures import GRAVITY_GAL
-from higai_layers.errors import InputError, listing
+from higai_layers.errors import InputError
+from higai_layers.messages import listing
 from higai_layers.read.raster import Raster
 from higai_layers.read.xml import read_xml
 

@@ -13,7 +13,8 @@ from higai.models.model import Factor, Model
 from higai.models.rules import require_consistent
 from higai.models.schema import STATE, FactorSpec, ModelSpec
 from higai_layers.arrays import Floats
-from higai_layers.errors import InputError, Problems, listing, suggest
+from higai_layers.errors import InputError, Problems, suggest
+from higai_layers.messages import listing
 
 _MOST_CLASSES = 1_000_000
 # A table's axes: each one's name, its classes, and whether it may leave some out.

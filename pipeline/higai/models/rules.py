@@ -9,7 +9,8 @@ from higai.damage.forms import FORMS, INTERPOLATED
 from higai.hazard.measures import MEASURES
 from higai.models.fields import allowed_values, read_value, spelling
 from higai.models.schema import STATE, FactorSpec, ModelSpec
-from higai_layers.errors import InputError, listing, suggest
+from higai_layers.errors import InputError, suggest
+from higai_layers.messages import listing
 
 # What the geometry can measure: the geometry that it takes, and its units.
 _MEASURED = {"length": ("line", ("km",)), "area": ("polygon", ("m²", "m2"))}

@@ -19,9 +19,7 @@ if TYPE_CHECKING:
 def assessment_document(results: "Results", t: Language) -> Document:
     tables, first = AssessmentTables(results, t), next(iter(results.values()))
     contents = tables.contents
-    document = Document(
-        contents["title"] or t("Earthquake damage estimate", "地震被害想定"), notices.made_by(first._stamp, t)
-    )
+    document = Document(contents["title"] or t("Earthquake damage estimate"), notices.made_by(first._stamp, t))
     document.warnings = [notices.synthetic_warning(t)] * contents["synthetic"]
     hazard, damage = _maps(results, tables, t)
     classes = {
@@ -37,31 +35,31 @@ def assessment_document(results: "Results", t: Language) -> Document:
     inputs = notices.input_table(first["provenance"], t)
     further, further_sheets = further_sections(tables, t)
     sections = [
-        Section(t("Totals", "被害の総量"), _totals(tables, t)),
-        Section(t("Hazard", "地震動・液状化"), hazard),
-        Section(t("Where the damage is", "被害の分布"), damage),
+        Section(t("Totals"), _totals(tables, t)),
+        Section(t("Hazard"), hazard),
+        Section(t("Where the damage is"), damage),
         *(
             Section(t(f"Ranking of {layer}", f"区域別の被害 ({layer})"), _rankings(tables, layer, t))
             for layer in contents["zones"]
         ),
-        Section(t("Damage by class", "区分別の被害"), [*classes.values()]),
+        Section(t("Damage by class"), [*classes.values()]),
         *further,
         Section(
-            t("What was not assessed", "評価対象外と注記"),
+            t("What was not assessed"),
             [
-                missed if missed.rows else t("Every feature was assessed in full.", "すべての対象を評価しました。"),
+                missed if missed.rows else t("Every feature was assessed in full."),
                 *[remarks] * bool(remarks.rows),
             ],
         ),
         Section(
-            t("Methods and sources", "手法と出典"),
+            t("Methods and sources"),
             [_method(t), tables.models(), tables.hazards(), *[inputs] * bool(inputs.rows)],
         ),
     ]
     document.sections = [section for section in sections if section.blocks]
     several = len(contents["zones"]) > 1
     document.sheets = [
-        (t("Summary", "総括"), tables.totals()),
+        (t("Summary"), tables.totals()),
         *(
             (f"{name} {layer}" if several else name, tables.zone_sheet(layer, name))
             for layer in contents["zones"]
@@ -86,27 +84,20 @@ def _totals(tables: AssessmentTables, t: Language) -> list[Block]:
                 tables.title(asset),
                 t(damage_unit, f"被害量 ({damage_unit})"),
                 figures,
-                t(f"in {quantity}", f"対象 {quantity}") + t("; unverified model", "、未確認のモデル") * unverified,
+                t(f"in {quantity}", f"対象 {quantity}") + t("; unverified model") * unverified,
             )
         )
     meaning = t(
         "The figures are expected values from empirical formulas, so they need not be whole numbers, and "
-        "a real earthquake may do much more or less. They cover only what could be assessed.",
-        "数値は経験式による期待値のため、整数になるとは限らず、実際の被害は大きく上下することがあります。評価できた範囲だけの値です。",
+        "a real earthquake may do much more or less. They cover only what could be assessed."
     )
     twice = any(len(about["same_features"]) > 1 for about in tables.assets.values())
-    alternatives = t(
-        "Some features appear under several models; do not add those.",
-        "同じ対象に複数のモデルを適用した値は、合計しないでください。",
-    )
+    alternatives = t("Some features appear under several models; do not add those.")
     return [Cards(cards), meaning, *[alternatives] * twice, tables.totals()]
 
 
 def _rankings(tables: AssessmentTables, layer: str, t: Language) -> list[Block]:
-    order = t(
-        "Zones that hold the asset, by their damage in the worst scenario. report.xlsx lists every zone.",
-        "対象のある区域を、被害が最大となる想定地震の値の順に並べています。全区域の表は report.xlsx にあります。",
-    )
+    order = t("Zones that hold the asset, by their damage in the worst scenario. report.xlsx lists every zone.")
     return [order, *(tables.ranking(layer, asset) for asset in tables.assets)]
 
 
@@ -118,16 +109,14 @@ def _maps(results: "Results", tables: AssessmentTables, t: Language) -> tuple[li
         maps, contents = ResultMaps(result, t), result._contents
         for measure, about in contents["hazards"].items():
             if contents["grid"] and not about["constant"]:
-                hazard[measure].append(
-                    _picture(maps, measure, None, f"{t(MEASURES[measure].label, MEASURES[measure].label_ja)}: {name}")
-                )
+                hazard[measure].append(_picture(maps, measure, None, f"{t.render(MEASURES[measure].label)}: {name}"))
         for asset in tables.assets:
             # A lone scenario leaves room for its zones beside its mesh.
             for layer in maps.layers[: 2 if len(results) == 1 else 1]:
                 damage[asset].append(_picture(maps, asset, layer, name if layer == "mesh" else f"{name}, {layer}"))
     pictures = [picture for each in hazard.values() for picture in each]
-    cells_only = t("The maps show the cells that hold assets.", "対象施設のあるメッシュだけを表示しています。")
-    same = t("An asset's colours mean the same in every scenario.", "凡例の区分は、どの想定地震でも共通です。")
+    cells_only = t("The maps show the cells that hold assets.")
+    same = t("An asset's colours mean the same in every scenario.")
     galleries: list[Block] = [
         block for asset, each in damage.items() if each for block in (Heading(tables.title(asset)), Gallery(each))
     ]
@@ -145,8 +134,5 @@ def _method(t: Language) -> str:
         "Lines and areas were split at every mesh edge and zone border, and measured on the GRS80 "
         "ellipsoid. Each piece took the hazard of its own cell, with no averaging. "
         "Totals by feature, mesh and zone are sums of the same pieces. The coefficients are recorded in "
-        "each GeoPackage.",
-        "線と面はメッシュの境界と区域界で分割し、GRS80 "
-        "楕円体上で計測しました。分割した各部分にそのメッシュの値を平均せずに適用しています。"
-        "施設別・メッシュ別・区域別の値は、同じ部分を集計したものです。用いた係数は各 GeoPackage に記録しています。",
+        "each GeoPackage."
     )

@@ -8,7 +8,7 @@ import pandas as pd
 from higai.hazard.measures import MEASURES
 from higai.language import Language
 from higai.present.document import Column, ReportTable
-from higai.verification import WORDING, WORDING_JA
+from higai.verification import WORDING
 from higai_layers.read.zones import OUTSIDE
 from higai_layers.write.geopackage import quoted
 
@@ -56,11 +56,9 @@ class AssessmentTables:
 
     def totals(self) -> ReportTable:
         t, scenarios = self.t, list(self.results)
-        columns = [Column(t("Asset", "対象")), Column(t("Quantity", "数量")), Column(t("Unit", "単位"))]
-        columns += [Column(name, group=t("Damage", "被害量")) for name in scenarios] + [
-            Column(t("Unit", "単位"), group=t("Damage", "被害量"))
-        ]
-        columns += [Column(name, group=t("Share assessed", "評価した割合"), share=True) for name in scenarios]
+        columns = [Column(t("Asset")), Column(t("Quantity")), Column(t("Unit"))]
+        columns += [Column(name, group=t("Damage")) for name in scenarios] + [Column(t("Unit"), group=t("Damage"))]
+        columns += [Column(name, group=t("Share assessed"), share=True) for name in scenarios]
         rows = []
         for asset in self.assets:
             own, (unit, damage_unit) = self.summary.loc[asset], self.units(asset)
@@ -75,11 +73,11 @@ class AssessmentTables:
                     *assessed.tolist(),
                 ]
             )
-        return ReportTable(t("Scenarios side by side", "想定地震別の被害量"), columns, rows, mixed_units=True)
+        return ReportTable(t("Scenarios side by side"), columns, rows, mixed_units=True)
 
     def zone_names(self, frame: pd.DataFrame) -> list[str]:
         names = frame["name"].fillna(frame["code"])
-        return names.where(frame["code"] != OUTSIDE, self.t("Outside all zones", "区域外")).tolist()
+        return names.where(frame["code"] != OUTSIDE, self.t("Outside all zones")).tolist()
 
     def ranking(self, layer: str, asset: str) -> ReportTable:
         t, frames, (unit, damage_unit) = self.t, self.zones[layer], self.units(asset)
@@ -96,12 +94,12 @@ class AssessmentTables:
             rows.append(["", others, quantity[rest].sum(), *damage.loc[rest].sum(min_count=1).tolist()])
         if quantity.iloc[-1] > 0:
             rows.append(["", names[-1], quantity.iloc[-1], *damage.iloc[-1].tolist()])
-        columns = [Column(t("Rank", "順位")), Column(t("Zone", "区域")), Column(t("Quantity", "数量"), unit)]
+        columns = [Column(t("Rank")), Column(t("Zone")), Column(t("Quantity"), unit)]
         columns += [
             Column(name, group=damage_unit if not t.japanese else f"被害量 ({damage_unit})", bars=True)
             for name in frames
         ]
-        total = ["", t("Total", "合計"), self.quantity(asset), *self.summary.loc[asset, "damage"].tolist()]
+        total = ["", t("Total"), self.quantity(asset), *self.summary.loc[asset, "damage"].tolist()]
         return ReportTable(self.title(asset), columns, rows, total)
 
     def by_class(self, asset: str) -> ReportTable | None:
@@ -125,12 +123,12 @@ class AssessmentTables:
             ]
             for at in np.lexsort(orders[::-1])
         ]
-        columns = [*(Column(t(*about["labels"][field])) for field in fields), Column(t("Quantity", "数量"), unit)]
+        columns = [*(Column(t(*about["labels"][field])) for field in fields), Column(t("Quantity"), unit)]
         columns += [
             Column(name, group=damage_unit if not t.japanese else f"被害量 ({damage_unit})", bars=True) for name in sums
         ]
         total = [
-            t("Total", "合計"),
+            t("Total"),
             *[""] * (len(fields) - 1),
             self.quantity(asset),
             *self.summary.loc[asset, "damage"].tolist(),
@@ -147,7 +145,7 @@ class AssessmentTables:
             for state in about["states"]
         ]
         columns = [
-            Column(t("State", "被害ランク")),
+            Column(t("State")),
             *(Column(name, self.units(asset)[0], bars=True) for name in self._breakdowns),
         ]
         return (
@@ -168,20 +166,20 @@ class AssessmentTables:
                     share = quantity / (self.quantity(asset) or np.nan)
                     rows.append([name, self.title(asset), reason, count, quantity, self.units(asset)[0], share])
         headings = [
-            t("Scenario", "想定地震"),
-            t("Asset", "対象"),
-            t("Why", "理由"),
-            t("Features", "件数"),
-            t("Quantity", "数量"),
-            t("Unit", "単位"),
+            t("Scenario"),
+            t("Asset"),
+            t("Why"),
+            t("Features"),
+            t("Quantity"),
+            t("Unit"),
         ]
-        columns = [*map(Column, headings), Column(t("Share of the asset", "全体に占める割合"), share=True)]
-        return ReportTable(t("Not assessed", "評価対象外"), columns, rows, mixed_units=True)
+        columns = [*map(Column, headings), Column(t("Share of the asset"), share=True)]
+        return ReportTable(t("Not assessed"), columns, rows, mixed_units=True)
 
     def _reasons(self, result: Any, asset: str) -> list[tuple[str, int | None, float]]:
         if not self.contents["features"]:
             missed = float(self.summary.loc[(asset, result.name), "unassessed"])
-            return [(self.t("See the notices", "注記を参照"), None, missed)] * (missed > 0)
+            return [(self.t("See the notices"), None, missed)] * (missed > 0)
         found = result._query(
             "SELECT CASE status WHEN 'partial' THEN 'no_hazard' ELSE status END AS reason, count(*), sum(unassessed) "
             f"FROM {quoted(asset)} WHERE status <> 'assessed' GROUP BY 1"
@@ -193,8 +191,8 @@ class AssessmentTables:
 
     def _form(self, about: dict[str, Any]) -> str:
         if about["corrected"]:
-            return self.t("corrected", "補正あり")
-        return self.t("as published", "原典どおり") if about["packaged"] else self.t("your own", "独自モデル")
+            return self.t("corrected")
+        return self.t("as published") if about["packaged"] else self.t("your own")
 
     def models(self) -> ReportTable:
         t = self.t
@@ -204,19 +202,19 @@ class AssessmentTables:
                 f"{about['model']} ({self._form(about)})",
                 t.of(about, "formula"),
                 about["source"],
-                t(WORDING[about["verification"]], WORDING_JA[about["verification"]]),
+                t.render(WORDING[about["verification"]]),
             ]
             for asset, about in self.assets.items()
         ]
         headings = [
-            t("Asset", "対象"),
-            t("Model", "モデル"),
+            t("Asset"),
+            t("Model"),
             t("Damage", "算定式"),
-            t("Source", "出典"),
-            t("Checked", "確認の程度"),
+            t("Source"),
+            t("Checked"),
         ]
         return ReportTable(
-            t("Damage models", "被害予測の手法"),
+            t("Damage models"),
             [Column(text, minor=index > 2) for index, text in enumerate(headings)],
             rows,
         )
@@ -224,21 +222,21 @@ class AssessmentTables:
     def hazards(self) -> ReportTable:
         t = self.t
         rows = [
-            [name, t(MEASURES[measure].caption, MEASURES[measure].caption_ja), t.of(about, "description")]
+            [name, t.render(MEASURES[measure].caption), t.of(about, "description")]
             for name, result in self.results.items()
             for measure, about in result._contents["hazards"].items()
         ]
         return ReportTable(
-            t("Hazard", "地震動・液状化"),
-            [Column(t("Scenario", "想定地震")), Column(t("Measure", "指標")), Column(t("From", "入力"))],
+            t("Hazard"),
+            [Column(t("Scenario")), Column(t("Measure")), Column(t("From"))],
             rows,
         )
 
     def zone_sheet(self, layer: str, scenario: str) -> ReportTable:
         t, frame = self.t, self.zones[layer][scenario]
-        columns = [Column(t("Code", "コード")), Column(t("Name", "名称"))]
+        columns = [Column(t("Code")), Column(t("Name"))]
         values: list[list[Any]] = [frame["code"].tolist(), self.zone_names(frame)]
-        total: list[Any] = ["", t("Total", "合計")]
+        total: list[Any] = ["", t("Total")]
         for asset in self.assets:
             for key, column in self._amount_columns(*self.units(asset), group=self.title(asset)).items():
                 columns.append(column)
@@ -253,7 +251,7 @@ class AssessmentTables:
     def _amount_columns(self, unit: str, damage_unit: str, group: str) -> dict[str, Column]:
         t = self.t
         return {
-            "quantity": Column(t("Quantity", "数量"), unit, group),
-            "unassessed": Column(t("Not assessed", "評価対象外"), unit, group),
-            "damage": Column(t("Damage", "被害量"), damage_unit, group),
+            "quantity": Column(t("Quantity"), unit, group),
+            "unassessed": Column(t("Not assessed"), unit, group),
+            "damage": Column(t("Damage"), damage_unit, group),
         }

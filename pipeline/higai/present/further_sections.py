@@ -26,7 +26,7 @@ def further_sections(tables: AssessmentTables, t: Language) -> tuple[list[Sectio
     if compared:
         sections.append(
             Section(
-                t("Models side by side", "モデルの比較"),
+                t("Models side by side"),
                 [more.side_by_side_text(t), *(_shortened(table, t) for table in compared)],
             )
         )
@@ -42,8 +42,8 @@ def further_sections(tables: AssessmentTables, t: Language) -> tuple[list[Sectio
             for asset in tables.assets
         }
         shown = [_shortened(table, t) for (name, _), table in by_zone.items() if name == layer]
-        sections.append(Section(t("Ranges", "被害の幅"), [*texts, whole, *shown]))
-        sheets.append((t("Ranges", "被害の幅"), replace(whole, note=" ".join(texts))))
+        sections.append(Section(t("Ranges"), [*texts, whole, *shown]))
+        sheets.append((t("Ranges"), replace(whole, note=" ".join(texts))))
         sheets += [
             (t(f"{asset} range {name}", f"{asset} 幅 {name}"), table) for (name, asset), table in by_zone.items()
         ]

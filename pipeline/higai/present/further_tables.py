@@ -10,7 +10,7 @@ from higai.damage import outage
 from higai.language import Language
 from higai.present.assessment_tables import AssessmentTables
 from higai.present.document import Column, ReportTable
-from higai.verification import WORDING, WORDING_JA
+from higai.verification import WORDING
 
 
 def _by_zone(
@@ -26,17 +26,17 @@ def _by_zone(
 
 def side_by_side(tables: AssessmentTables, assets: list[str], layer: str | None) -> list[ReportTable]:
     t, found = tables.t, []
-    columns = [Column(t("Zone", "区域"))]
+    columns = [Column(t("Zone"))]
     for asset in assets:
         (unit, damage_unit), group = tables.units(asset), f"{asset}: {tables.assets[asset]['model']}"
         columns += [
-            Column(t("Damage", "被害量"), damage_unit, group, bars=True),
-            Column(t("Not assessed", "評価対象外"), unit, group),
+            Column(t("Damage"), damage_unit, group, bars=True),
+            Column(t("Not assessed"), unit, group),
         ]
     keys = [(asset, key) for asset in assets for key in ("damage", "unassessed")]
     for scenario in tables.results:
         rows = _by_zone(tables, layer, scenario, [f"{asset}_{key}" for asset, key in keys], f"{assets[0]}_quantity")
-        total = [t("Total", "合計"), *(tables.summary.loc[(asset, scenario), key] for asset, key in keys)]
+        total = [t("Total"), *(tables.summary.loc[(asset, scenario), key] for asset, key in keys)]
         found.append(ReportTable(f"{' / '.join(assets)}: {scenario}", columns, rows, total))
     return found
 
@@ -44,23 +44,21 @@ def side_by_side(tables: AssessmentTables, assets: list[str], layer: str | None)
 def side_by_side_text(t: Language) -> str:
     return t(
         "These models were run on the same features. They are second opinions on one another: do not add them. "
-        "A model that leaves more unassessed shows less damage for that reason too.",
-        "同じ対象に複数のモデルを適用した結果です。互いに比較するための値であり、合計しないでください。"
-        "評価対象外が多いモデルは、その分だけ被害が小さく出ます。",
+        "A model that leaves more unassessed shows less damage for that reason too."
     )
 
 
 def _range_columns(t: Language, group: str = "") -> list[Column]:
-    headings = [t("Plain estimate", "想定値"), *(f"{level:.0%}" for level in LEVELS.values())]
+    headings = [t("Plain estimate"), *(f"{level:.0%}" for level in LEVELS.values())]
     return [Column(heading, group=group) for heading in headings]
 
 
 def range_totals(tables: AssessmentTables) -> ReportTable:
     t, summary = tables.t, tables.summary
     words = {
-        "poisson": t("Poisson", "ポアソン分布"),
-        "binomial": t("binomial", "二項分布"),
-        "none": t("left out", "含まない"),
+        "poisson": t("Poisson"),
+        "binomial": t("binomial"),
+        "none": t("left out"),
     }
     rows = [
         [
@@ -73,9 +71,9 @@ def range_totals(tables: AssessmentTables) -> ReportTable:
         for asset, about in tables.assets.items()
         for scenario in tables.results
     ]
-    columns = [Column(t("Asset", "対象")), Column(t("Scenario", "想定地震")), *_range_columns(t)]
-    columns += [Column(t("Unit", "単位")), Column(t("Chance in the count", "件数のばらつき"), minor=True)]
-    return ReportTable(t("Ranges of the totals", "被害の総量の幅"), columns, rows, mixed_units=True)
+    columns = [Column(t("Asset")), Column(t("Scenario")), *_range_columns(t)]
+    columns += [Column(t("Unit")), Column(t("Chance in the count"), minor=True)]
+    return ReportTable(t("Ranges of the totals"), columns, rows, mixed_units=True)
 
 
 def range_by_zone(tables: AssessmentTables, asset: str, layer: str) -> ReportTable:
@@ -85,8 +83,8 @@ def range_by_zone(tables: AssessmentTables, asset: str, layer: str) -> ReportTab
     values = np.column_stack([frame[f"{asset}_{key}"] for frame in frames.values() for key in keys])
     order = np.argsort(-np.nan_to_num(values[:, :: len(keys)]).max(axis=1), kind="stable")
     names, held = tables.zone_names(first), first[f"{asset}_quantity"].to_numpy() > 0
-    columns = [Column(t("Zone", "区域")), *(column for name in frames for column in _range_columns(t, group=name))]
-    total = [t("All together", "全域"), *(summary.loc[(asset, name), key] for name in frames for key in keys)]
+    columns = [Column(t("Zone")), *(column for name in frames for column in _range_columns(t, group=name))]
+    total = [t("All together"), *(summary.loc[(asset, name), key] for name in frames for key in keys)]
     rows = [[names[at], *values[at].tolist()] for at in order[held[order]]]
     return ReportTable(f"{tables.title(asset)}: {tables.units(asset)[1]}", columns, rows, total)
 
@@ -112,21 +110,19 @@ def range_texts(ranges: dict[str, Any], t: Language) -> list[str]:
         ),
         t(
             "The ranges leave out error in the damage formulas themselves, in PL and in the ledgers, the choice of "
-            "earthquake, and all that was not assessed. The real uncertainty is wider.",
-            "被害予測式そのものの誤差、PL "
-            "値や台帳の誤差、想定地震の選び方、評価対象外の施設は含みません。実際の不確かさはこれより大きくなります。",
+            "earthquake, and all that was not assessed. The real uncertainty is wider."
         ),
     ]
 
 
 def outage_tables(tables: AssessmentTables) -> list[ReportTable]:
     t, layer, found = tables.t, tables.contents["outage"]["zones"], []
-    columns = [Column(t("Zone", "区域"))]
+    columns = [Column(t("Zone"))]
     columns += [Column(t(*texts), share=name == "outage_share", bars=name == PEOPLE) for name, texts in COLUMNS.items()]
     for scenario, frame in tables.zones[layer].items():
         frame = frame.assign(name=tables.zone_names(frame))[:-1].sort_values(PEOPLE, ascending=False, kind="stable")
         people, without = frame["population"][frame[PEOPLE].notna()].sum(), frame[PEOPLE].sum(min_count=1)
-        label = t("Total", "合計") if frame[PEOPLE].notna().all() else t("Total, where known", "合計 (算定できた区域)")
+        label = t("Total") if frame[PEOPLE].notna().all() else t("Total, where known")
         rows = frame.round({"population": 0, PEOPLE: 0})[["name", *COLUMNS]].to_numpy().tolist()
         total = [label, round(people), "", without / (people or np.nan), np.round(without)]
         found.append(ReportTable(f"{t(*COLUMNS[PEOPLE])}: {scenario}", columns, rows, total))
@@ -134,7 +130,7 @@ def outage_tables(tables: AssessmentTables) -> list[ReportTable]:
 
 
 def outage_text(about: dict[str, Any], t: Language) -> str:
-    assets, checked = ", ".join(about["assets"]), t(WORDING[outage.VERIFICATION], WORDING_JA[outage.VERIFICATION])
+    assets, checked = ", ".join(about["assets"]), t.render(WORDING[outage.VERIFICATION])
     return t(
         f"On the day after the earthquake. The share is {outage.FORMULA}, where x is the zone's breaks per "
         f"km of {assets} "

@@ -6,8 +6,9 @@ from higai.hazard.intensity import CLASS_STARTS, CLASSES_JA
 from higai.hazard.measures import PL_CLASS_BREAKS
 from higai.language import both
 from higai_layers.legend import Break, Legend
+from higai_layers.messages import phrase
 
-UNASSESSED = both("Not assessed", "評価対象外")
+UNASSESSED = both(phrase("Not assessed"))
 # JMA's, from secondary sources; it gives class 0 no colour.
 _JMA = ("#ffffff", "#f2f2ff", "#00aaff", "#0041ff", "#fae696", "#ffe600", "#ff9900", "#ff2800", "#a50021", "#b40068")
 # These ramps darken steadily, so their order holds for every kind of colour vision.

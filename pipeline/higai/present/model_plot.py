@@ -35,7 +35,7 @@ def model_png(model: Model) -> bytes:
                     markevery=60,
                     markersize=4,
                 )
-            axes.set(xlabel=MEASURES[measure].caption, ylabel=factor.spec.label or factor.name, ylim=(0, None))
+            axes.set(xlabel=str(MEASURES[measure].caption), ylabel=factor.spec.label or factor.name, ylim=(0, None))
             axes.grid(True)
             if any(line.get_label()[0] != "_" for line in axes.lines):
                 title = f"The first {most}" if next(lines, None) else None

@@ -46,12 +46,12 @@ def notice_table(notices: Any, t: Language, cases: int = 1) -> ReportTable:
         ["level", "subject", "kind", "message", "count"], sort=False
     ):
         scope = "" if len(same) == cases else f" ({', '.join(same['scenario'])})"
-        word = t("Warning", "警告") if level == "warning" else t("Note", "参考")
+        word = t("Warning") if level == "warning" else t("Note")
         rows.append([word, subject + scope, *[_KINDS_JA.get(kind, kind)] * t.japanese, message, int(count) or ""])
-    rows.sort(key=lambda row: row[0] != t("Warning", "警告"))
-    columns = [Column(t("Level", "区分")), Column(t("Subject", "対象")), *[Column("内容")] * t.japanese]
-    columns += [Column(t("Notice", "記録 (英語)"), minor=t.japanese), Column(t("Count", "件数"))]
-    return ReportTable(t("Notices", "注記"), columns, rows)
+    rows.sort(key=lambda row: row[0] != t("Warning"))
+    columns = [Column(t("Level")), Column(t("Subject")), *[Column("内容")] * t.japanese]
+    columns += [Column(t("Notice"), minor=t.japanese), Column(t("Count"))]
+    return ReportTable(t("Notices"), columns, rows)
 
 
 def input_table(provenance: Any, t: Language) -> ReportTable:
@@ -60,9 +60,7 @@ def input_table(provenance: Any, t: Language) -> ReportTable:
         (name.rsplit("/", 1)[-1], value.removeprefix("sha256:"))
         for name, value in zip(inputs["name"], inputs["value"], strict=True)
     ]
-    return ReportTable(
-        t("Input files", "入力ファイル"), [Column(t("File", "ファイル")), Column("SHA-256", minor=True)], rows
-    )
+    return ReportTable(t("Input files"), [Column(t("File")), Column("SHA-256", minor=True)], rows)
 
 
 def made_by(stamp: Any, t: Language) -> str:
@@ -71,7 +69,4 @@ def made_by(stamp: Any, t: Language) -> str:
 
 
 def synthetic_warning(t: Language) -> str:
-    return t(
-        "The inputs are synthetic. These figures describe no real place.",
-        "入力は架空のデータです。実在の地域の数値ではありません。",
-    )
+    return t("The inputs are synthetic. These figures describe no real place.")

@@ -68,7 +68,7 @@ class ResultMaps:
             )
             title = "\n".join([*textwrap.wrap(t.of(about, "damage_unit"), 18), " ".join(per.split())]).strip()
         else:
-            legend, title = hazard_legend(what, t.japanese), t(MEASURES[what].caption, MEASURES[what].caption_ja)
+            legend, title = hazard_legend(what, t.japanese), t.render(MEASURES[what].caption)
         chart = Map(axes, tuple(about["extent"] if is_asset else contents["extent"]), legend)
         if by == "mesh":
             grid, keys, frame = self._cells
@@ -78,5 +78,5 @@ class ResultMaps:
             zones = self._zone_layer(layer)
             values = zones[f"{what}_damage"].to_numpy(float) if by == layer else None
             chart.zones(zones.geometry.to_numpy(), zones["name"].to_numpy(), values)
-        chart.finish(title, t("Not assessed", "評価対象外") if is_asset else t("No value", "値なし"))
+        chart.finish(title, t("Not assessed") if is_asset else t("No value"))
         return chart.shape

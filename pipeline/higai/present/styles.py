@@ -17,6 +17,7 @@ from higai.present.legends import UNASSESSED, damage_legend, hazard_legend, zone
 from higai_layers.crs import Extent
 from higai_layers.grid import NO_CELL
 from higai_layers.legend import round_breaks
+from higai_layers.messages import phrase
 from higai_layers.overlay.shapes import extent_of
 from higai_layers.read.features import sample_coordinates
 from higai_layers.write.qgis_project import Entry, Group, write_project, write_styles
@@ -66,9 +67,7 @@ def write_look(path: Path, contents: Contents, outcome: Outcome) -> None:
     totals = _total_aliases(contents)
     hazards = _hazard_styles(contents, totals)
     outlines = [Style(layer, layer, 2, label_column="name", aliases=totals) for layer in contents["zones"]]
-    groups = [
-        Group(both("Boundaries", "区域界"), [Entry.of(style, not number) for number, style in enumerate(outlines)])
-    ]
+    groups = [Group(both(phrase("Boundaries")), [Entry.of(style, not number) for number, style in enumerate(outlines)])]
     styles = list(hazards)
     for number, (asset, about) in enumerate(contents["assets"].items()):
         spool = outcome.spools.get(asset)
@@ -99,32 +98,32 @@ def write_look(path: Path, contents: Contents, outcome: Outcome) -> None:
         groups.append(Group(totals[PEOPLE], [Entry.of(style, True)], visible=False))
     groups.append(
         Group(
-            both("Hazard", "地震動・液状化"),
+            both(phrase("Hazard")),
             [Entry.of(style, not number) for number, style in enumerate(hazards)],
             False,
         )
     )
     groups.append(
         Group(
-            both("Background", "背景"),
+            both(phrase("Background")),
             [Entry.of(Style(layer, layer, 2, land=True), True) for layer in contents["zones"][:1]],
         )
     )
     groups.append(
-        Group(both("Tables", "表"), [Entry(both(name, japanese), name) for name, japanese in _TABLES.items()], False)
+        Group(both(phrase("Tables")), [Entry(both(name, japanese), name) for name, japanese in _TABLES.items()], False)
     )
     write_styles(path, styles + outlines)
     title = " – ".join(
         filter(
             None,
-            (contents["title"], contents["scenario"], both("synthetic data", "架空データ") * contents["synthetic"]),
+            (contents["title"], contents["scenario"], both(phrase("synthetic data")) * contents["synthetic"]),
         )
     )
     write_project(path, title, groups, next(iter(contents["assets"].values()))["extent"])
 
 
 def _measure_alias(measure: str) -> str:
-    return both(MEASURES[measure].caption, MEASURES[measure].caption_ja if measure == "intensity" else "")
+    return both(MEASURES[measure].caption) if measure == "intensity" else str(MEASURES[measure].caption)
 
 
 def _amount_aliases(about: Contents) -> dict[str, str]:
@@ -139,9 +138,9 @@ def _amount_aliases(about: Contents) -> dict[str, str]:
 
 def _total_aliases(contents: Contents) -> dict[str, str]:
     aliases = {
-        "mesh_code": both("Mesh code", "メッシュコード"),
-        "code": both("Code", "コード"),
-        "name": both("Name", "名称"),
+        "mesh_code": both(phrase("Mesh code")),
+        "code": both(phrase("Code")),
+        "name": both(phrase("Name")),
     }
     aliases.update({measure: _measure_alias(measure) for measure in contents["hazards"]})
     for asset, about in contents["assets"].items():
@@ -157,7 +156,7 @@ def _hazard_styles(contents: Contents, aliases: Mapping[str, str]) -> list[Style
     """Measures that vary come first, and intensity first among those."""
     hazards = contents["hazards"] if contents["grid"] else {}
     order = sorted(hazards, key=lambda measure: (hazards[measure]["constant"], measure != "intensity", measure == "pl"))
-    no_value = both("No value", "値なし")
+    no_value = both(phrase("No value"))
     return [
         Style(aliases[measure], "mesh", 2, measure, hazard_legend(measure), no_value, aliases=aliases)
         for measure in order
@@ -171,10 +170,10 @@ def _feature_style(asset: str, about: Contents, dimension: int) -> Style:
         **{measure: _measure_alias(measure) for measure in about["measures"]},
         **_amount_aliases(about),
         "rate": both("Damage rate", f"被害率 ({per})"),
-        "status": both("Status", "評価状況"),
-        "source_id": both("Id in the source", "元データの番号"),
+        "status": both(phrase("Status")),
+        "source_id": both(phrase("Id in the source")),
     }
-    partly = ("\"status\" = 'partial'", both("Partly assessed", "一部評価対象外"))
+    partly = ("\"status\" = 'partial'", both(phrase("Partly assessed")))
     legend = damage_legend(about["breaks"][asset])
     return Style(aliases["rate"], asset, dimension, "rate", legend, UNASSESSED, partly, aliases=aliases)
 

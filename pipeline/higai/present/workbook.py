@@ -33,7 +33,7 @@ def put(sheet: Any, row: int, column: int, value: Any) -> Any:
     return cell
 
 
-def write_workbook(document: Document, path: Path, language: Language) -> None:
+def write_workbook(document: Document, path: Path, t: Language) -> None:
     book = Workbook()
     book.remove(book.active)
     book.properties.creator, book.properties.title = "higai", ILLEGAL_CHARACTERS_RE.sub("", document.title)
@@ -41,7 +41,7 @@ def write_workbook(document: Document, path: Path, language: Language) -> None:
         # openpyxl numbers a repeated name, which needs room within Excel's 31 characters.
         sheet = book.create_sheet(re.sub(r"[\[\]:*?/\\']", "_", name)[:28])
         put(sheet, 1, 1, f"{document.title}: {table.caption}").font = _BOLD
-        blank = language("An empty cell is unknown, not zero.", "空欄は不明を表し、0 ではありません。")
+        blank = t("An empty cell is unknown, not zero.")
         put(sheet, 2, 1, " ".join([*document.warnings, table.note, blank]).strip())
         _write_header(sheet, table)
         _write_body(sheet, table)

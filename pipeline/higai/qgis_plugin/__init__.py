@@ -34,7 +34,7 @@ def _describe(name: str) -> dict[str, object]:
         "help": f"{spec.formula}. Source: {spec.source}; {WORDING[spec.verification]}.",
         "geometry": spec.geometry,
         "correctable": bool(spec.corrected),
-        "measures": {measure: MEASURES[measure].caption for measure in model.measures},
+        "measures": {measure: str(MEASURES[measure].caption) for measure in model.measures},
         "fields": {
             key: {"label": both(field.label, field.label_ja), "allowed": allowed_values(field)}
             for key, field in spec.fields.items()

@@ -17,7 +17,8 @@ from higai.language import Language
 from higai.results.provenance import read_stamp, require_readable, results_in
 from higai_layers.arrays import Ints
 from higai_layers.crs import Projection
-from higai_layers.errors import InputError, listing, suggest
+from higai_layers.errors import InputError, suggest
+from higai_layers.messages import listing
 from higai_layers.grid import Grid
 from higai_layers.overlay.shapes import to_geometries
 from higai_layers.read.numbers import whole
@@ -176,7 +177,7 @@ class Results(Mapping[str, ScenarioResults]):
         table = self.summary.assign(**{"": units}).to_html(index=False, float_format=number, na_rep="–", border=0)
         warned = notices[notices["level"] == "warning"].drop_duplicates(["subject", "message"])
         items = "".join(f"<li>{escape(f'{row.subject}: {row.message}')}</li>" for row in warned.itertuples())
-        layers = escape(listing(next(iter(self.values()))))
+        layers = escape(str(listing(next(iter(self.values())))))
         return f"<b>{escape(contents['title'])}</b>{table}<ul>{items}</ul><small>Layers: {layers}</small>"
 
     def __getitem__(self, scenario: str) -> ScenarioResults:

@@ -12,7 +12,8 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 from higai._arguments import within
 from higai.schema import Curve, Schema, validate
 from higai_layers.arrays import Floats
-from higai_layers.errors import InputError, listing
+from higai_layers.errors import InputError
+from higai_layers.messages import listing
 
 COSTS_TEXT = (files(__package__) / "road_costs.toml").read_text(encoding="utf-8")
 _STUDY = tomllib.loads(COSTS_TEXT)

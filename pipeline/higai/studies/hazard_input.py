@@ -16,7 +16,9 @@ from higai.schema import Schema
 from higai.studies.pictures import Line, chart
 from higai.studies.study import Context
 from higai_layers.arrays import Floats
-from higai_layers.errors import InputError, listing
+from higai_layers.bounds import Bounds
+from higai_layers.errors import InputError
+from higai_layers.messages import listing
 from higai_layers.read.features import open_table
 
 Measure = Literal["bedrock_pga", "pga", "pgv"]
@@ -107,7 +109,7 @@ class SiteHazard:
         lines = [Line("", self.level, self.rate)]
         if self.sigma_ln:
             lines = [
-                Line(t("As given", "与えた曲線"), self.level, self.rate),
+                Line(t("As given"), self.level, self.rate),
                 Line(
                     t(f"With an error of σ = {self.sigma_ln:g}", f"誤差 σ = {self.sigma_ln:g} を考慮"),
                     self.level,
@@ -116,10 +118,10 @@ class SiteHazard:
                 ),
             ]
         return chart(
-            t("Hazard curve", "地震ハザード曲線"),
+            t("Hazard curve"),
             lines,
             t(*self.label),
-            t("Annual rate of exceedance", "年超過頻度"),
+            t("Annual rate of exceedance"),
             "y",
         )
 
@@ -171,7 +173,7 @@ def _from_table(spec: _Table, measure: Measure, context: Context) -> tuple[Float
                 f"{context.label}, hazard.table: give `rate`, or `probability` with the `years` that it is for."
             )
         name = table.name(spec.probability or "probability")
-        values = table.numbers(name, blanks=False, limits=(0, 1))
+        values = table.numbers(name, blanks=False, bounds=Bounds(0, 1))
     else:
         if spec.years or not (spec.rate or table.optional("annual_rate")):
             raise InputError(
@@ -179,8 +181,8 @@ def _from_table(spec: _Table, measure: Measure, context: Context) -> tuple[Float
                 f"columns are: {listing(table.names)}."
             )
         name = table.name(spec.rate or "annual_rate")
-        values = table.numbers(name, blanks=False, limits=(0, np.inf))
-    level = table.numbers(level_name, blanks=False, limits=(0, np.inf))
+        values = table.numbers(name, blanks=False, bounds=Bounds(0, np.inf))
+    level = table.numbers(level_name, blanks=False, bounds=Bounds(0, np.inf))
     order = np.argsort(level, kind="stable")
     table, level, values = table.take(order), level[order], values[order]
     table.refuse(np.diff(level, prepend=-1) == 0, level_name, "is given twice", "Keep one row for each level.")
@@ -223,7 +225,7 @@ def _from_catalogue(spec: _Catalogue, measure: Measure, context: Context) -> tup
         found[key] = (
             np.full(len(table), np.nan)
             if absent
-            else table.numbers(stated.get(key) or table.required(*names), limits=ranges[key])
+            else table.numbers(stated.get(key) or table.required(*names), bounds=Bounds(*ranges[key]))
         )
     year, lat, lon, magnitude, depth_km = found.values()
     if (measure == "pgv") != (spec.avs30_m_s is not None):

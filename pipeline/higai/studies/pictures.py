@@ -89,7 +89,7 @@ def layer_map(
             np.where(shapely.get_dimensions(geometries) == 2, shapely.centroid(geometries), geometries),
             np.asarray(values, dtype=float),
         )
-        drawn.finish(unit, t("Not assessed", "評価対象外"))
+        drawn.finish(unit, t("Not assessed"))
         return drawn.shape
 
     return map_picture(draw, caption)

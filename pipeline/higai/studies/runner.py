@@ -20,6 +20,7 @@ from higai.results.publishing import REPORTS, listed_outputs
 from higai.schema import validate
 from higai.studies.study import Context, StudyResult, StudySpec
 from higai_layers.errors import InputError, suggest
+from higai_layers.messages import phrase
 from higai_layers.overlay.shapes import extent_of, in_lonlat
 from higai_layers.read.source import ReadContext
 from higai_layers.read.table import table_from_frame
@@ -66,9 +67,7 @@ def _other_files(scratch: Path, findings: StudyResult, spec: StudySpec, title: s
     stamp = dict(zip(provenance["name"], provenance["value"], strict=True))
     sections, sheets = findings.report(t)
     remarks, inputs = notices.notice_table(findings.tables["notices"], t), notices.input_table(provenance, t)
-    sections.append(
-        Section(t("Notices and inputs", "注記と入力ファイル"), [table for table in (remarks, inputs) if table.rows])
-    )
+    sections.append(Section(t("Notices and inputs"), [table for table in (remarks, inputs) if table.rows]))
     warnings = [notices.synthetic_warning(t)] * spec.synthetic
     document = Document(
         title,
@@ -80,9 +79,7 @@ def _other_files(scratch: Path, findings: StudyResult, spec: StudySpec, title: s
     (scratch / REPORTS[0]).write_text(render_html(document, t), encoding="utf-8")
     write_workbook(document, scratch / REPORTS[1], t)
     if findings.layers:
-        _write_package(
-            scratch / _PACKAGE, findings, title + f" ({both('synthetic data', '架空データ')})" * spec.synthetic
-        )
+        _write_package(scratch / _PACKAGE, findings, title + f" ({both(phrase('synthetic data'))})" * spec.synthetic)
     return {path.name: path.read_bytes() for path in sorted(scratch.iterdir())}
 
 
@@ -101,8 +98,8 @@ def _write_package(path: Path, findings: StudyResult, title: str) -> None:
         Entry.of(style, not number) for layer in findings.layers.values() for number, style in enumerate(layer.styles)
     ]
     groups = [
-        Group(both("Maps", "地図"), entries),
-        Group(both("Tables", "表"), [Entry(name, name) for name in plain], False),
+        Group(both(phrase("Maps")), entries),
+        Group(both(phrase("Tables")), [Entry(name, name) for name in plain], False),
     ]
     first = next(iter(findings.layers.values()))
     write_project(path, title, groups, extent_of(in_lonlat(first.geometry, first.crs)))

@@ -81,13 +81,13 @@ def breakdown_table(plan: Plan, scenario: str, totals: Totals) -> pa.Table:
 
 def notice_table(notices: Iterable[Notice]) -> pa.Table:
     """Warnings first; within each level by subject, so that the order does not depend on batches."""
-    rows = sorted(notices, key=lambda notice: (not notice.warning, notice.subject, notice.kind, notice.message))
+    rows = sorted(notices, key=lambda notice: (not notice.warning, notice.subject, notice.kind, str(notice.message)))
     return pa.table(
         {
             "level": _texts(["warning" if notice.warning else "note" for notice in rows]),
             "subject": _texts([notice.subject for notice in rows]),
             "kind": _texts([notice.kind for notice in rows]),
-            "message": _texts([notice.message for notice in rows]),
+            "message": _texts([str(notice.message) for notice in rows]),
             "count": pa.array([notice.count for notice in rows], pa.int64()),
             "examples": _texts([", ".join(notice.examples) or None for notice in rows]),
         }

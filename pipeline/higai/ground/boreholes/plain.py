@@ -9,6 +9,7 @@ import pandas as pd
 from higai.ground.boreholes.log import TESTED, Log
 from higai.hazard.liquefaction import SOIL_RANGES
 from higai_layers.arrays import Floats
+from higai_layers.bounds import Bounds
 from higai_layers.errors import InputError
 from higai_layers.read.coordinates import coordinate_columns, point_coordinates
 from higai_layers.read.source import ReadContext, Source
@@ -68,7 +69,7 @@ def _log(name: str, table: Table, places: Floats) -> Log:
         column = _column(table, key)
         return table.numbers(column, **rules) if column else np.full(len(table), np.nan)
 
-    depth_m = numbers("depth_m", blanks=False, limits=(1e-3, 2000))
+    depth_m = numbers("depth_m", blanks=False, bounds=Bounds(1e-3, 2000))
     table.refuse(
         np.diff(depth_m, prepend=0) <= 0,
         _column(table, "depth_m") or "",
@@ -87,10 +88,10 @@ def _log(name: str, table: Table, places: Floats) -> Log:
     ends_here = stated_m < np.append(depth_m[1:], np.inf)
     log.bottoms_m = np.where(ends_here, stated_m, halfway_m)
     log.soils = table.texts(column) if (column := _column(table, "soil")) else [""] * len(table)
-    log.test_depth_m, log.n_value = depth_m, numbers("n_value", limits=_RANGES["n_value"])
+    log.test_depth_m, log.n_value = depth_m, numbers("n_value", bounds=Bounds(*_RANGES["n_value"]))
     if column := _column(table, "plasticity_index"):
         table = table.with_column(column, ["0" if text.upper() == "NP" else text for text in table.texts(column)])
-    log.tested = {key: numbers(key, limits=_RANGES[key]) for key in TESTED}
+    log.tested = {key: numbers(key, bounds=Bounds(*_RANGES[key])) for key in TESTED}
     return log
 
 

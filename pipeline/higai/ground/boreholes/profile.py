@@ -10,7 +10,8 @@ from higai.hazard.codes import fines_from_n_pct
 from higai.hazard.liquefaction import depth_weights, weighted_pl
 from higai.hazard.soil import DEEPEST_M, Method, Soil
 from higai_layers.arrays import Bools, Floats, Ints
-from higai_layers.errors import InputError, listing
+from higai_layers.errors import InputError
+from higai_layers.messages import listing
 from higai_layers.notices import Notices
 
 _WATER_KN_M3 = 9.8

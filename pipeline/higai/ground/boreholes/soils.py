@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from higai_layers.bounds import Bounds
 from higai_layers.notices import Notices
 from higai_layers.read.table import read_table
 from higai_layers.read.text import fold
@@ -37,7 +38,7 @@ def read_soils(path: Path | None, notices: Notices) -> list[SoilType]:
         "is repeated or blank",
         "Name each soil once.",
     )
-    columns = [table.numbers(name, blanks="kn" not in name, limits=limits) for name, limits in _RANGES.items()]
+    columns = [table.numbers(name, blanks="kn" not in name, bounds=Bounds(*limits)) for name, limits in _RANGES.items()]
     sources = table.texts("source") if table.optional("source") else [table.label] * len(names)
     return [SoilType(*row) for row in zip(names, kinds, sources, *columns, strict=True)]
 

@@ -15,7 +15,8 @@ from higai.inputs.hazard_values import Scale
 from higai.inputs.hazards import COLUMN_NAMES
 from higai_layers.arrays import Floats
 from higai_layers.crs import Projection
-from higai_layers.errors import InputError, listing
+from higai_layers.errors import InputError
+from higai_layers.messages import listing
 from higai_layers.overlay.shapes import to_geometries
 from higai_layers.read.coordinates import COORDINATE_NAMES, layer_from_table
 from higai_layers.read.features import is_table, open_layer, open_table
@@ -115,7 +116,7 @@ def shake_from_stations(
         errors = (_to_field(measure, guessed, None) - _to_field(measure, readings, None))[near]
         lines.append(_error_line(measure, errors, int(np.isnan(field[near]).sum())) + " (given as classes)" * classed)
         if doubt := MEASURES[measure].doubt(np.nanmin(readings[near]), np.nanmax(readings[near]), False):
-            lines.append(f"Warning: {doubt.split('. ')[0]}. Check the column's unit")
+            lines.append(f"Warning: {str(doubt).split('. ')[0]}. Check the column's unit")
     for measure, origins in _ORIGINS.items():
         if measure not in values:
             origin = next(name for name in origins if name in columns or name == origins[-1])

@@ -29,6 +29,7 @@ from higai_layers.arrays import Array, Floats
 from higai_layers.crs import JGD2011
 from higai_layers.errors import InputError
 from higai_layers.legend import round_breaks
+from higai_layers.messages import phrase
 from higai_layers.notices import Notices
 from higai_layers.write.qgis_style import Style
 
@@ -77,8 +78,8 @@ def study(spec: Spec, context: Context) -> StudyResult:
     tables["logs"], layers = logs.assign(rank=ranks(logs["annual_loss_yen"].to_numpy())), {}
     if logs["lon"].notna().any():
         aliases = {
-            "annual_loss_yen": both("Annual loss (yen)", "年間期待損失 (円)"),
-            "annual_rate": both("Annual rate of liquefaction", "液状化の年発生頻度"),
+            "annual_loss_yen": both(phrase("Annual loss (yen)")),
+            "annual_rate": both(phrase("Annual rate of liquefaction")),
         }
         legend = damage_legend(round_breaks(logs["annual_loss_yen"].max()))
         style = Style(

@@ -9,7 +9,7 @@ from higai.studies.hazard_input import SiteHazard
 from higai.studies.liquefaction.spec import Spec
 from higai.studies.pictures import MOST_ROWS, Line, chart, layer_map, money_scale, table_of
 from higai.studies.study import MapLayer
-from higai.verification import WORDING, WORDING_JA
+from higai.verification import WORDING
 
 Tables = dict[str, pd.DataFrame]
 
@@ -44,7 +44,7 @@ def report(
                         t("Annual loss", "年間期待損失"),
                         layers["logs"],
                         tables["logs"]["annual_loss_yen"],
-                        t("yen a year", "円/年"),
+                        t("yen a year"),
                         t,
                     )
                 ]
@@ -53,7 +53,7 @@ def report(
     ranking += [_logs(logs.dropna(subset="rank").head(MOST_ROWS), spec, methods, t)]
     sections = [
         Section(t("Annual loss", "年間期待損失"), [*which, Cards(cards), _summary(own, spec, t)]),
-        Section(t("Logs ranked", "ボーリング別の順位"), ranking * several),
+        Section(t("Logs ranked"), ranking * several),
         Section(
             t("Countermeasures", "対策の比較"),
             [*which, _countermeasures(own["countermeasures"], spec, methods, t)] if spec.countermeasures else [],
@@ -69,10 +69,10 @@ def report(
             ],
         ),
         Section(
-            t("Hazard and risk curves", "ハザード曲線とリスク曲線"),
-            [t(*hazard.description) + t(".", "。"), Gallery([hazard.picture(t), *_risk(own["risk_curves"], t)])],
+            t("Hazard and risk curves"),
+            [t(*hazard.description) + t("."), Gallery([hazard.picture(t), *_risk(own["risk_curves"], t)])],
         ),
-        Section(t("Method", "手法"), [_method(spec, t), _codes(methods, t)]),
+        Section(t("Method"), [_method(spec, t), _codes(methods, t)]),
     ]
     sheets = [_summary(tables, spec, t), *[_logs(logs, spec, methods, t)] * several]
     sheets += [_countermeasures(tables["countermeasures"], spec, methods, t)] if spec.countermeasures else []
@@ -84,26 +84,22 @@ def _summary(tables: Tables, spec: Spec, t: Language) -> ReportTable:
     size, unit = money_scale(frame["annual_loss_yen"].max(), t)
     frame[["annual_loss_yen", "standard_error_yen"]] /= size
     columns = {
-        **({"log": Column(t("Log", "ボーリング"))} if frame["log"].nunique() > 1 else {}),
+        **({"log": Column(t("Log"))} if frame["log"].nunique() > 1 else {}),
         "method": Column(t("Code", "基準")),
         "cov": Column("δ"),
         "annual_rate": Column(
-            t(f"PL ≥ {spec.pl_thresholds[0]:g}", f"PL ≥ {spec.pl_thresholds[0]:g} の頻度"), t("times a year", "回/年")
+            t(f"PL ≥ {spec.pl_thresholds[0]:g}", f"PL ≥ {spec.pl_thresholds[0]:g} の頻度"), t("times a year")
         ),
         "annual_loss_yen": Column(t("Annual loss", "年間期待損失"), unit, bars=True),
-        "standard_error_yen": Column(t("Sampling error", "標準誤差"), unit),
+        "standard_error_yen": Column(t("Sampling error"), unit),
     }
     periods = tables["return_periods"]["loss_yen"].to_numpy().reshape(len(frame), -1) / size
     for years, losses in zip(spec.return_periods_years, periods.T, strict=True):
         frame[f"{years}"] = losses
-        columns[f"{years}"] = Column(
-            f"{years:,g}", unit, t("Loss at a return period, in years", "再現期間 (年) 別の損失")
-        )
-    note = t("δ is the coefficient of variation of N, D50 and Fc.", "δ は N 値、D50、Fc の変動係数です。")
-    note += t(
-        " A dash is a return period beyond the hazard curve.", "「–」はハザード曲線の範囲外の再現期間です。"
-    ) * bool(pd.isna(periods).any())
-    return table_of(frame, t("Codes side by side", "基準別の比較"), columns, note)
+        columns[f"{years}"] = Column(f"{years:,g}", unit, t("Loss at a return period, in years"))
+    note = t("δ is the coefficient of variation of N, D50 and Fc.")
+    note += t(" A dash is a return period beyond the hazard curve.") * bool(pd.isna(periods).any())
+    return table_of(frame, t("Codes side by side"), columns, note)
 
 
 def _basis(spec: Spec, methods: list[Method], t: Language) -> str:
@@ -112,28 +108,28 @@ def _basis(spec: Spec, methods: list[Method], t: Language) -> str:
 
 def _logs(logs: pd.DataFrame, spec: Spec, methods: list[Method], t: Language) -> ReportTable:
     columns = {
-        "rank": Column(t("Rank", "順位")),
-        "log": Column(t("Log", "ボーリング")),
-        "annual_rate": Column(t("Liquefaction", "液状化の頻度"), t("times a year", "回/年")),
-        "annual_loss_yen": Column(t("Annual loss", "年間期待損失"), t("yen", "円"), bars=True),
+        "rank": Column(t("Rank")),
+        "log": Column(t("Log")),
+        "annual_rate": Column(t("Liquefaction"), t("times a year")),
+        "annual_loss_yen": Column(t("Annual loss", "年間期待損失"), t("yen"), bars=True),
     }
-    return table_of(logs, t("Logs", "ボーリング"), columns, _basis(spec, methods, t))
+    return table_of(logs, t("Logs"), columns, _basis(spec, methods, t))
 
 
 def _countermeasures(frame: pd.DataFrame, spec: Spec, methods: list[Method], t: Language) -> ReportTable:
     assert spec.economics
     size, unit = money_scale(frame["cost_yen"].max(), t)
     frame = frame.assign(**{name: frame[name] / size for name in frame if name.endswith("_yen")})
-    annual, present = t("Annual loss", "年間期待損失"), t("Present value", "現在価値")
+    annual, present = t("Annual loss", "年間期待損失"), t("Present value")
     columns = {
-        **({"log": Column(t("Log", "ボーリング"))} if frame["log"].nunique() > 1 else {}),
-        "rank": Column(t("Rank", "順位")),
-        "countermeasure": Column(t("Countermeasure", "対策")),
-        "annual_loss_before_yen": Column(t("Before", "対策前"), unit, annual),
+        **({"log": Column(t("Log"))} if frame["log"].nunique() > 1 else {}),
+        "rank": Column(t("Rank")),
+        "countermeasure": Column(t("Countermeasure")),
+        "annual_loss_before_yen": Column(t("Before"), unit, annual),
         "annual_loss_after_yen": Column(t("After", "対策後"), unit, annual),
         "loss_avoided_yen": Column(t("Loss avoided", "リスク低減額"), unit, present),
-        "cost_yen": Column(t("Cost", "費用"), unit, present),
-        "benefit_yen": Column(t("Benefit", "対策効果"), unit, present),
+        "cost_yen": Column(t("Cost"), unit, present),
+        "benefit_yen": Column(t("Benefit"), unit, present),
         "bcr": Column("B/C"),
     }
     years, rate = spec.economics.years, 100 * spec.economics.discount_rate
@@ -168,13 +164,13 @@ def _risk(frame: pd.DataFrame, t: Language) -> list[Picture]:
     size, unit = money_scale(frame["loss_yen"].max(), t)
     return [
         chart(
-            f"{t('Risk curves', 'リスク曲線')}, δ = {cov:g}",
+            f"{t('Risk curves')}, δ = {cov:g}",
             [
                 Line(str(method), own["loss_yen"] / size, own["annual_rate"])
                 for method, own in rows.groupby("method", sort=False)
             ],
             t(f"Expected loss ({unit})", f"期待損失 ({unit})"),
-            t("Annual rate of exceedance", "年超過頻度"),
+            t("Annual rate of exceedance"),
             "y",
         )
         for cov, rows in frame.groupby("cov")
@@ -191,19 +187,13 @@ def _method(spec: Spec, t: Language) -> str:
         f"{spec.max_loss_yen:,.0f} 円です。",
     )
     if spec.corrected:
-        return shared + t(
-            "Loss is the mean of K(PL) counted where the ground liquefies (the corrected form).",
-            "損失は、液状化した試行の K(PL) を全試行で平均した値によります (補正式)。",
-        )
+        return shared + t("Loss is the mean of K(PL) counted where the ground liquefies (the corrected form).")
     return shared + t(
         "Loss is the probability of liquefaction times the mean of K(PL), as published; this counts the "
-        "probability twice.",
-        "損失は原典どおり液状化確率と K(PL) の平均の積によります。この式は確率を二重に数えます。",
+        "probability twice."
     )
 
 
 def _codes(methods: list[Method], t: Language) -> ReportTable:
-    rows = [[each.name, each.source, t(WORDING[each.verification], WORDING_JA[each.verification])] for each in methods]
-    return ReportTable(
-        "", [Column(t("Code", "基準")), Column(t("Source", "出典")), Column(t("Checked", "確認の程度"))], rows
-    )
+    rows = [[each.name, each.source, t.render(WORDING[each.verification])] for each in methods]
+    return ReportTable("", [Column(t("Code", "基準")), Column(t("Source")), Column(t("Checked"))], rows)

@@ -21,8 +21,10 @@ from higai.studies.road.spec import Spec
 from higai.studies.study import Context, MapLayer, StudyResult
 from higai_layers import wkb
 from higai_layers.arrays import Floats, sum_by
+from higai_layers.bounds import Bounds
 from higai_layers.crs import JGD2011
 from higai_layers.errors import InputError, suggest
+from higai_layers.messages import phrase
 from higai_layers.read.features import open_table
 from higai_layers.write.qgis_style import Style
 
@@ -63,7 +65,7 @@ def study(spec: Spec, context: Context) -> StudyResult:
         )
         aliases = {
             "annual_loss": title,
-            "closures_per_year": both("Closures a year", "閉塞の頻度 (回/年)"),
+            "closures_per_year": both(phrase("Closures a year")),
             "loss_per_closure": both("Loss per closure", "1 回当たりの損失額"),
         }
         layers["sites"] = MapLayer(
@@ -215,10 +217,12 @@ def _countermeasures(spec: Spec, sites: pd.DataFrame, context: Context) -> pd.Da
         lost, "site", "is not the name of exactly one site", suggest(names[int(np.argmax(lost))], unique.index)
     )
     reduction, outlay = (
-        table.numbers("risk_reduction", blanks=False, limits=(0, 1)),
-        table.numbers("cost", blanks=False, limits=(0, np.inf)),
+        table.numbers("risk_reduction", blanks=False, bounds=Bounds(0, 1)),
+        table.numbers("cost", blanks=False, bounds=Bounds(0, np.inf)),
     )
-    upkeep = table.numbers("annual_cost", blanks=False, limits=(0, np.inf)) if table.optional("annual_cost") else 0
+    upkeep = (
+        table.numbers("annual_cost", blanks=False, bounds=Bounds(0, np.inf)) if table.optional("annual_cost") else 0
+    )
     own = unique.loc[names]
     saved = own["annual_loss"].to_numpy() * reduction
     weighed = cost_benefit(cost=outlay, annual_benefit=saved, annual_cost=upkeep, **spec.economics.model_dump())

@@ -54,7 +54,7 @@ def report(
             Gallery(
                 [
                     layer_map(
-                        t("Annual loss by site", "箇所別の年間損失額"),
+                        t("Annual loss by site"),
                         layers["sites"],
                         sites["annual_loss"],
                         t(f"{costs.currency} a year", f"{costs.currency}/年"),
@@ -69,20 +69,20 @@ def report(
     sections = [
         Section(t("Annual loss", "年間損失額"), [_cards(sites, money, t), summary]),
         Section(
-            t("Sites with the greatest risk", "リスクの高い箇所"),
+            t("Sites with the greatest risk"),
             [
                 ReportTable(
                     "",
                     ranked.columns,
                     ranked.rows[:MOST_ROWS],
-                    note=t("report.xlsx lists every site.", "全箇所の表は report.xlsx にあります。"),
+                    note=t("report.xlsx lists every site."),
                 )
             ],
         ),
-        Section(t("Along the road", "路線に沿った分布"), along),
+        Section(t("Along the road"), along),
         Section(t("Countermeasures", "対策の経済性"), [*works]),
-        Section(t("Scores refitted to the road's record", "災害記録によるスコアの再推定"), [*fits]),
-        Section(t("Method", "手法"), [_method(spec, costs, t)]),
+        Section(t("Scores refitted to the road's record"), [*fits]),
+        Section(t("Method"), [_method(spec, costs, t)]),
     ]
     return sections, [(table.caption, table) for table in (*listed, *works, *fits)]
 
@@ -95,7 +95,7 @@ def _cards(sites: pd.DataFrame, money: tuple[float, str], t: Language) -> Cards:
     size, unit = money[0], t(f"{money[1]} a year", f"{money[1]}/年")
     totals = [
         (t("Today", "現況"), sites["annual_loss"].sum() / size),
-        (t("Without existing works", "既往対策なし"), sites["annual_loss_without_works"].sum() / size),
+        (t("Without existing works"), sites["annual_loss_without_works"].sum() / size),
     ]
     parts = [
         (t(name.capitalize(), japanese), (sites[f"loss_{name}"] * sites["closures_per_year"]).sum() / size)
@@ -103,7 +103,7 @@ def _cards(sites: pd.DataFrame, money: tuple[float, str], t: Language) -> Cards:
         if f"loss_{name}" in sites
     ]
     events = sites.loc[sites["site_type"] == "event", "annual_loss"]
-    parts += [(t("Event sites", "既往災害による箇所"), events.sum() / size)] * bool(len(events))
+    parts += [(t("Event sites"), events.sum() / size)] * bool(len(events))
     counts = [
         (t(name.capitalize(), japanese), float((sites["band"] == name).sum()))
         for name, japanese in reversed(BANDS.items())
@@ -111,8 +111,8 @@ def _cards(sites: pd.DataFrame, money: tuple[float, str], t: Language) -> Cards:
     return Cards(
         [
             Card(t("Annual loss", "年間損失額"), unit, totals),
-            Card(t("Made up of", "内訳"), unit, parts),
-            Card(t("Risk bands", "リスク区分"), t("sites", "箇所"), counts),
+            Card(t("Made up of"), unit, parts),
+            Card(t("Risk bands"), t("sites"), counts),
         ]
     )
 
@@ -124,21 +124,18 @@ def _summary(frame: pd.DataFrame, costs: RoadCosts, money: tuple[float, str], t:
     )
     annual = t("Annual loss", "年間損失額")
     columns = {
-        "type": Column(t("Type", "斜面タイプ")),
+        "type": Column(t("Type")),
         "sites": Column(t("Sites", "箇所数")),
-        "assessed": Column(t("Assessed", "評価済み")),
-        "closures_per_year": Column(t("Closures", "閉塞の頻度"), t("a year", "回/年")),
+        "assessed": Column(t("Assessed")),
+        "closures_per_year": Column(t("Closures", "閉塞の頻度"), t("a year")),
         "annual_loss": Column(t("Today", "現況"), money[1], annual),
-        "annual_loss_without_works": Column(t("Without works", "対策なし"), money[1], annual),
-        **{
-            name: Column(t(name.capitalize(), japanese), group=t("Sites by band", "区分別の箇所数"))
-            for name, japanese in BANDS.items()
-        },
+        "annual_loss_without_works": Column(t("Without works"), money[1], annual),
+        **{name: Column(t(name.capitalize(), japanese), group=t("Sites by band")) for name, japanese in BANDS.items()},
     }
     low, high = (f"{value:,.0f}" for value in costs.bands)
     table = table_of(
         frame,
-        t("By type of site", "斜面タイプ別"),
+        t("By type of site"),
         columns,
         t(
             f"Risk is medium from {low} {costs.currency} a year, and high from {high}.",
@@ -158,14 +155,14 @@ def _sites(sites: pd.DataFrame, costs: RoadCosts, t: Language) -> ReportTable:
         band=frame["band"].map({name: t(name, japanese) for name, japanese in BANDS.items()}),
     )
     columns = {
-        "rank": Column(t("Rank", "順位")),
-        "label": Column(t("Site", "箇所")),
-        "chainage_km": Column(t("Chainage", "距離程")),
-        "site_type": Column(t("Type", "斜面タイプ")),
-        "closures_per_year": Column(t("Closures", "閉塞の頻度"), t("a year", "回/年")),
+        "rank": Column(t("Rank")),
+        "label": Column(t("Site")),
+        "chainage_km": Column(t("Chainage")),
+        "site_type": Column(t("Type")),
+        "closures_per_year": Column(t("Closures", "閉塞の頻度"), t("a year")),
         "loss_per_closure": Column(t("Loss per closure", "1 回の損失額"), costs.currency),
         "annual_loss": Column(t("Annual loss", "年間損失額"), costs.currency, bars=True),
-        "band": Column(t("Band", "区分")),
+        "band": Column(t("Band")),
     }
     return table_of(frame, t("Sites", "箇所別"), columns)
 
@@ -173,12 +170,12 @@ def _sites(sites: pd.DataFrame, costs: RoadCosts, t: Language) -> ReportTable:
 def _kilometres(frame: pd.DataFrame, costs: RoadCosts, t: Language) -> ReportTable:
     columns = {
         "from_km": Column(t("From", "起点"), "km"),
-        "to_km": Column(t("To", "終点"), "km"),
+        "to_km": Column(t("To"), "km"),
         "sites": Column(t("Sites", "箇所数")),
-        "closures_per_year_per_km": Column(t("Closures", "閉塞の頻度"), t("a year per km", "回/年/km")),
+        "closures_per_year_per_km": Column(t("Closures", "閉塞の頻度"), t("a year per km")),
         "annual_loss_per_km": Column(t("Annual loss", "年間損失額"), f"{costs.currency}/km", bars=True),
     }
-    return table_of(frame, t("By kilometre", "1 km 区間別"), columns)
+    return table_of(frame, t("By kilometre"), columns)
 
 
 def _strip(sites: pd.DataFrame, kilometres: pd.DataFrame, costs: RoadCosts, t: Language) -> Picture:
@@ -211,9 +208,7 @@ def _strip(sites: pd.DataFrame, kilometres: pd.DataFrame, costs: RoadCosts, t: L
             color="#a3bbdb",
             edgecolor="white",
         )
-        lower.set(
-            xlabel=t("Chainage (km)", "距離程 (km)"), ylabel=t("Closures a year\nper km", "閉塞の頻度\n(回/年/km)")
-        )
+        lower.set(xlabel=t("Chainage (km)"), ylabel=t("Closures a year\nper km"))
         caption = t(
             f"Dashed lines part the bands. Losses under {floor:,.0f} are drawn at that level.",
             f"破線は区分の境界です。{floor:,.0f} 未満の値はその位置に描いています。",
@@ -224,10 +219,10 @@ def _strip(sites: pd.DataFrame, kilometres: pd.DataFrame, costs: RoadCosts, t: L
 def _countermeasures(spec: Spec, frame: pd.DataFrame, costs: RoadCosts, t: Language) -> ReportTable:
     assert spec.economics
     columns = {
-        "site": Column(t("Site", "箇所")),
-        "countermeasure": Column(t("Countermeasure", "対策")),
-        "cost": Column(t("Cost", "費用"), costs.currency),
-        "risk_reduction": Column(t("Risk removed", "リスク削減比"), share=True),
+        "site": Column(t("Site")),
+        "countermeasure": Column(t("Countermeasure")),
+        "cost": Column(t("Cost"), costs.currency),
+        "risk_reduction": Column(t("Risk removed"), share=True),
         "annual_loss_avoided": Column(
             t("Loss avoided", "損失の削減額"), t(f"{costs.currency} a year", f"{costs.currency}/年")
         ),
@@ -236,7 +231,7 @@ def _countermeasures(spec: Spec, frame: pd.DataFrame, costs: RoadCosts, t: Langu
         "eirr": Column("EIRR", share=True),
     }
     years, rate = spec.economics.years, 100 * spec.economics.discount_rate
-    frame = frame.assign(eirr=frame["eirr"].astype(object).where(frame["eirr"].notna(), t("none", "なし")))
+    frame = frame.assign(eirr=frame["eirr"].astype(object).where(frame["eirr"].notna(), t("none")))
     note = t(
         f"By net present value, over {years} years at {rate:g}%.",
         f"純現在価値の順です。評価期間 {years} 年、割引率 {rate:g}%。",
@@ -245,46 +240,43 @@ def _countermeasures(spec: Spec, frame: pd.DataFrame, costs: RoadCosts, t: Langu
 
 
 def _fits(tables: Tables, sheets: dict[str, Sheet], t: Language) -> list[ReportTable]:
-    error, fit = t("RMS error, in closures a year", "誤差の RMS (回/年)"), tables["fit"]
+    error, fit = t("RMS error, in closures a year"), tables["fit"]
     columns = {
-        "type": Column(t("Type", "斜面タイプ")),
+        "type": Column(t("Type")),
         "sites": Column(t("Sites", "箇所数")),
         "closures": Column(t("Closures", "閉塞回数")),
-        "scores": Column(t("Scores fitted", "推定したスコア数")),
-        "error": Column(t("Fitted", "当てはめ"), group=error),
-        "cross_validated_error": Column(t("Cross-validated", "交差検証"), group=error),
-        "error_before": Column(t("Scores in use", "現在のスコア"), group=error),
-        "error_of_the_mean": Column(t("Plain average", "単純平均"), group=error),
+        "scores": Column(t("Scores fitted")),
+        "error": Column(t("Fitted"), group=error),
+        "cross_validated_error": Column(t("Cross-validated"), group=error),
+        "error_before": Column(t("Scores in use"), group=error),
+        "error_of_the_mean": Column(t("Plain average"), group=error),
     }
-    note = t(
-        "This report does not use the fitted scores. Read the warnings before using fitted_scores.csv.",
-        "この報告書は再推定したスコアを使っていません。fitted_scores.csv を使う前に警告を確認してください。",
-    )
+    note = t("This report does not use the fitted scores. Read the warnings before using fitted_scores.csv.")
     top = tables["item_ranges"].groupby("type").head(3)
     rows = [
         [_type(kind, t), t(sheets[kind].items[name].label, sheets[kind].items[name].label_ja), *ranges]
         for kind, name, *ranges in top.to_numpy().tolist()
     ]
     headings = [
-        t("Type", "斜面タイプ"),
-        t("Item", "項目"),
-        t("Range, refitted", "レンジ (再推定)"),
-        t("Range in use", "レンジ (現在)"),
+        t("Type"),
+        t("Item"),
+        t("Range, refitted"),
+        t("Range in use"),
     ]
     return [
         table_of(
             fit.assign(type=[_type(name, t) for name in fit["type"]]),
-            t("Quality of the fit", "再推定の精度"),
+            t("Quality of the fit"),
             columns,
             note,
         ),
-        ReportTable(t("Items that matter most", "影響の大きい項目"), [*map(Column, headings)], rows),
+        ReportTable(t("Items that matter most"), [*map(Column, headings)], rows),
     ]
 
 
 def _method(spec: Spec, costs: RoadCosts, t: Language) -> str:
     days = f"1 + {costs.clearing_h_per_m:g} L/24" if spec.corrected else f"1 + L/{costs.clearing_h_per_m:g}/24"
-    form = t("corrected", "補正式") if spec.corrected else t("as published", "原典どおり")
+    form = t("corrected", "補正式") if spec.corrected else t("as published")
     return t(
         "After JICA's study of the Narayangharh–Mugling highway in Nepal. A site's closures a year are "
         "the sum of its scores, times the effectiveness coefficient of existing works (CEM). "

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from higai_layers.arrays import Floats
-from higai_layers.errors import InputError, listing
+from higai_layers.errors import InputError
+from higai_layers.messages import listing
 from higai_layers.read.source import ReadContext
 from higai_layers.read.table import read_table
 

@@ -21,15 +21,16 @@ from higai_layers import wkb
 from higai_layers.arrays import Floats
 from higai_layers.errors import InputError
 from higai_layers.legend import round_breaks
+from higai_layers.messages import phrase
 from higai_layers.write.qgis_style import Style
 
 __all__ = ["TITLE", "Spec", "study"]
 TITLE = ("Seismic retrofit of school buildings", "学校校舎の耐震補強の評価")
 _ALIASES = {
-    "repair_yen": both("Repair cost (yen)", "補修費 (円)"),
-    "annual_loss_yen": both("Annual loss (yen)", "年間期待損失 (円)"),
-    "retrofit_yen": both("Retrofit cost (yen)", "補強費 (円)"),
-    "bcr": both("Benefit-cost ratio", "費用便益比"),
+    "repair_yen": both(phrase("Repair cost (yen)")),
+    "annual_loss_yen": both(phrase("Annual loss (yen)")),
+    "retrofit_yen": both(phrase("Retrofit cost (yen)")),
+    "bcr": both(phrase("Benefit-cost ratio")),
     "selected": both("Within the budget", "予算内で選定"),
 }
 

@@ -31,9 +31,7 @@ def report(
         sheets.insert(0, buildings := _buildings(spec, tables["buildings"], t))
         chosen = int(tables["buildings"].get("selected", pd.Series([False])).sum())
         rows = buildings.rows[: max(MOST_ROWS, min(chosen + 5, 100))]
-        more = t(" report.xlsx lists every building.", "全棟の表は report.xlsx にあります。") * (
-            len(rows) < len(buildings.rows)
-        )
+        more = t(" report.xlsx lists every building.") * (len(rows) < len(buildings.rows))
         plan.append(ReportTable("", buildings.columns, rows, note=buildings.note + more))
     if layers:
         style = layers["buildings"].styles[0]
@@ -42,11 +40,9 @@ def report(
             if hazard
             else t(f"Repair cost at {spec.pgv_cm_s[0]:g} cm/s", f"{spec.pgv_cm_s[0]:g} cm/s での補修費")
         )
-        plan.append(
-            Gallery([layer_map(caption, layers["buildings"], tables["buildings"][style.column], t("yen", "円"), t)])
-        )
+        plan.append(Gallery([layer_map(caption, layers["buildings"], tables["buildings"][style.column], t("yen"), t)]))
     origin = (
-        t("as given", "指定値")
+        t("as given")
         if spec.stock
         else t(
             f"fitted to {np.isfinite(is_value).sum()} diagnoses", f"{np.isfinite(is_value).sum()} 棟の診断結果から推定"
@@ -57,20 +53,20 @@ def report(
         f"Is 値の平均は {stock.is_mean:.2f}、標準偏差は {stock.is_std:.2f} です ({origin})。",
     )
     sections = [
-        Section(t("Which buildings to strengthen", "補強の優先順位"), plan),
+        Section(t("Which buildings to strengthen"), plan),
         Section(
-            t("Damage to the stock", "建物群の被害"),
+            t("Damage to the stock"),
             [about, damage, Gallery([*_distribution(stock, is_value, t), _fragility(tables["fragility"], t)])],
         ),
         Section(
-            t("How far to strengthen", "補強の水準"),
+            t("How far to strengthen"),
             [targets, Gallery([_costs(tables["cost_curves"], price, t) for price in spec.retrofit_yen_per_m2])],
         ),
         Section(
             t("Hazard", "ハザード"),
-            [t(*hazard.description) + t(".", "。"), Gallery([hazard.picture(t)])] if hazard else [],
+            [t(*hazard.description) + t("."), Gallery([hazard.picture(t)])] if hazard else [],
         ),
-        Section(t("Method", "手法"), [_method(spec, t)]),
+        Section(t("Method"), [_method(spec, t)]),
     ]
     return sections, [(table.caption, table) for table in sheets]
 
@@ -83,7 +79,7 @@ def _plan(spec: Spec, tables: Tables, t: Language) -> list[Block]:
         frame, size, unit = (
             tables["stock_annual"].rename(columns=lambda name: name.removesuffix("_per_m2")),
             1.0,
-            t("yen/m²", "円/m²"),
+            t("yen/m²"),
         )
     else:
         size, unit = money_scale(frame["annual_loss_yen"].sum(), t)
@@ -101,16 +97,14 @@ def _plan(spec: Spec, tables: Tables, t: Language) -> list[Block]:
             for name, chosen in plans.items()
         ]
         costs = {name: frame["retrofit_yen"][chosen].sum() for name, chosen in plans.items()}
-        cards.append(Card(t("Retrofit cost", "補強費"), unit, [(name, cost / size) for name, cost in costs.items()]))
+        cards.append(Card(t("Retrofit cost"), unit, [(name, cost / size) for name, cost in costs.items()]))
         ratios = [
             (name, 1 + frame["enpv_yen"][chosen].sum() / (costs[name] or np.nan)) for name, chosen in plans.items()
         ]
-        cards.append(Card(t("Benefit-cost ratio", "費用便益比"), "", ratios))
+        cards.append(Card(t("Benefit-cost ratio"), "", ratios))
     caution = t(
         "Only repair cost is counted. Lives, injuries and use as shelters are not, so a ratio below 1 is "
-        "no reason to leave a school weak.",
-        "便益は補修費の低減だけです。人命や避難所としての機能は含まないため、"
-        "費用便益比が 1 未満でも補強が不要とはいえません。",
+        "no reason to leave a school weak."
     )
     return [Cards(cards), caution]
 
@@ -120,20 +114,20 @@ def _buildings(spec: Spec, frame: pd.DataFrame, t: Language) -> ReportTable:
     if "selected" in frame:
         frame = frame.sort_values("selected", ascending=False, kind="stable")
         frame["selected"] = frame["selected"].astype(object).map({True: "●", False: ""})
-    yen, annual = t("yen", "円"), t("Annual loss", "年間期待損失")
+    yen, annual = t("yen"), t("Annual loss", "年間期待損失")
     columns = {
-        "rank": Column(t("Rank", "順位")),
-        "label": Column(t("Building", "建物")),
+        "rank": Column(t("Rank")),
+        "label": Column(t("Building")),
         "is_used": Column("Is"),
-        "area_used_m2": Column(t("Floor area", "延床面積"), "m²"),
+        "area_used_m2": Column(t("Floor area"), "m²"),
         "repair_yen": Column(t(f"Repair at {spec.pgv_cm_s[0]:g} cm/s", f"補修費 ({spec.pgv_cm_s[0]:g} cm/s)"), yen),
         "annual_loss_yen": Column(t("Today", "現状"), yen, annual, bars=True),
         "annual_loss_after_yen": Column(t("After", "補強後"), yen, annual, bars=True),
-        "retrofit_yen": Column(t("Retrofit", "補強費"), yen),
+        "retrofit_yen": Column(t("Retrofit"), yen),
         "bcr": Column("B/C"),
-        "selected": Column(t("In the budget", "予算内")),
+        "selected": Column(t("In the budget")),
     }
-    note = t("Weakest first.", "Is 値の小さい順です。")
+    note = t("Weakest first.")
     if spec.economics:
         price, years, rate = (
             number(spec.retrofit_yen_per_m2[0]),
@@ -149,7 +143,7 @@ def _buildings(spec: Spec, frame: pd.DataFrame, t: Language) -> ReportTable:
             f" The marked set avoids the most loss for {spec.budget_yen:,.0f} yen.",
             f"● は {spec.budget_yen:,.0f} 円で損失を最も減らせる組合せです。",
         )
-    return table_of(frame, t("Buildings", "建物別"), columns, note)
+    return table_of(frame, t("Buildings"), columns, note)
 
 
 def _ranks(t: Language) -> dict[str, str]:
@@ -160,33 +154,28 @@ def _ranks(t: Language) -> dict[str, str]:
 
 
 def _damage(summary: pd.DataFrame, t: Language) -> ReportTable:
-    chances = {
-        name: Column(label, group=t("This rank or worse", "各ランク以上の確率"), share=True)
-        for name, label in _ranks(t).items()
-    }
+    chances = {name: Column(label, group=t("This rank or worse"), share=True) for name, label in _ranks(t).items()}
     columns = {
         "pgv_cm_s": Column("PGV", "cm/s"),
         **chances,
-        "repair_yen_per_m2": Column(t("Repair", "補修費"), t("yen/m²", "円/m²")),
+        "repair_yen_per_m2": Column(t("Repair", "補修費"), t("yen/m²")),
     }
-    return table_of(summary.drop_duplicates("pgv_cm_s"), t("Damage by PGV", "最大速度別の被害"), columns)
+    return table_of(summary.drop_duplicates("pgv_cm_s"), t("Damage by PGV"), columns)
 
 
 def _targets(summary: pd.DataFrame, t: Language) -> ReportTable:
     columns = {
-        "retrofit_yen_per_m2": Column(t("Retrofit price", "補強単価"), t("yen/m² per unit of Is", "円/(Is・m²)")),
+        "retrofit_yen_per_m2": Column(t("Retrofit price"), t("yen/m² per unit of Is")),
         "pgv_cm_s": Column("PGV", "cm/s"),
         "is_mean": Column(t("Today", "現状"), group="Is"),
-        "break_even_is": Column(t("Break-even", "費用が等しい値"), group="Is"),
-        "cheapest_is": Column(t("Cheapest", "合計が最小の値"), group="Is"),
+        "break_even_is": Column(t("Break-even"), group="Is"),
+        "cheapest_is": Column(t("Cheapest"), group="Is"),
     }
     note = t(
         "At the break-even Is, repair and retrofit cost the same. At the cheapest, their sum is least. "
-        "Both take the earthquake as certain.",
-        "補修費と補強費が等しくなる Is 値と、その合計が最小になる Is 値です。"
-        "どちらも地震が必ず起こるものとしています。",
+        "Both take the earthquake as certain."
     )
-    return table_of(summary, t("Target Is", "目標 Is 値"), columns, note)
+    return table_of(summary, t("Target Is"), columns, note)
 
 
 def _distribution(stock: Stock, is_value: Floats, t: Language) -> list[Picture]:
@@ -197,17 +186,15 @@ def _distribution(stock: Stock, is_value: Floats, t: Language) -> list[Picture]:
         return []
     zeta, grid = np.sqrt(np.log1p((stock.is_std / stock.is_mean) ** 2)), np.linspace(0, 1.2 * known[-1], 100)
     lines = [
-        Line(t("Diagnoses", "診断結果"), known, (np.arange(len(known)) + 0.5) / len(known), style="."),
-        Line(
-            t("Lognormal", "対数正規分布"), grid, lognorm.cdf(grid, zeta, scale=stock.is_mean * np.exp(-(zeta**2) / 2))
-        ),
+        Line(t("Diagnoses"), known, (np.arange(len(known)) + 0.5) / len(known), style="."),
+        Line(t("Lognormal"), grid, lognorm.cdf(grid, zeta, scale=stock.is_mean * np.exp(-(zeta**2) / 2))),
     ]
-    return [chart(t("Distribution of Is", "Is 値の分布"), lines, "Is", t("Cumulative share", "累積割合"))]
+    return [chart(t("Distribution of Is"), lines, "Is", t("Cumulative share"))]
 
 
 def _fragility(frame: pd.DataFrame, t: Language) -> Picture:
     lines = [Line(label, frame["pgv_cm_s"], frame[name]) for name, label in _ranks(t).items()]
-    return chart(t("Share with each rank or worse", "被害率曲線"), lines, "PGV (cm/s)", t("Probability", "確率"))
+    return chart(t("Share with each rank or worse"), lines, "PGV (cm/s)", t("Probability", "確率"))
 
 
 def _costs(frame: pd.DataFrame, price: float, t: Language) -> Picture:
@@ -218,23 +205,17 @@ def _costs(frame: pd.DataFrame, price: float, t: Language) -> Picture:
             Line(t(f"Repair, {pgv:g} cm/s", f"補修費 {pgv:g} cm/s"), grid, own["repair_yen_per_m2"], colour),
             Line("", grid, own["repair_yen_per_m2"] + retrofit, colour, ":"),
         ]
-    lines.append(Line(t("Retrofit", "補強費"), grid, retrofit, -1, "--"))
+    lines.append(Line(t("Retrofit"), grid, retrofit, -1, "--"))
     caption = t(f"Retrofit at {price:,.0f} yen; dotted lines are the sums", f"補強単価 {price:,.0f} 円 (点線は合計)")
-    return chart(caption, lines, t("Is after retrofit", "補強後の Is 値"), t("yen/m²", "円/m²"))
+    return chart(caption, lines, t("Is after retrofit"), t("yen/m²"))
 
 
 def _method(spec: Spec, t: Language) -> str:
     model = packaged_model("rc_school").spec
     stock = (
-        t(
-            "A stock's probabilities are integrated exactly (the corrected form).",
-            "建物群の確率は厳密に積分しています (補正式)。",
-        )
+        t("A stock's probabilities are integrated exactly (the corrected form).")
         if spec.corrected
-        else t(
-            "A stock's probabilities are the paper's sum over Is in steps of 0.1.",
-            "建物群の確率は、原典どおり Is 値 0.1 刻みの和によります。",
-        )
+        else t("A stock's probabilities are the paper's sum over Is in steps of 0.1.")
     )
     return t(
         f"After {model.source}. {model.formula}. {stock} All buildings share one hazard curve.",

@@ -13,21 +13,22 @@ from higai.studies.sewer.spec import Spec
 from higai.studies.study import Context, MapLayer
 from higai_layers.arrays import Floats, Ints, divide, sum_by
 from higai_layers.crs import JGD2011, Projection
-from higai_layers.errors import InputError, counted, listing
+from higai_layers.errors import InputError
 from higai_layers.legend import round_breaks
+from higai_layers.messages import listing, phrase, plural
 from higai_layers.overlay import Pieces, Shapes, overlay
 from higai_layers.read.zones import Zones, read_zones
 from higai_layers.write.qgis_style import Style
 
 _DIAMETER = FieldSpec(above=0, affixes=["φ", "Φ", "mm", "A"], column_names=["口径", "管径", "管径名", "呼び径"])
 _ALIASES = {
-    "length_m": both("Length (m)", "延長 (m)"),
-    "unassessed_m": both("Not assessed (m)", "評価対象外 (m)"),
-    "repair_yen": both("Annual repair (yen)", "年間補修費 (円)"),
-    "service_yen": both("Annual service loss (yen)", "年間の営業・ユーザー損失 (円)"),
-    "annual_loss_yen": both("Annual loss (yen)", "年間期待損失 (円)"),
-    "annual_loss_yen_per_m": both("Annual loss (yen/m)", "年間期待損失 (円/m)"),
-    "rank": both("Rank", "順位"),
+    "length_m": both(phrase("Length (m)")),
+    "unassessed_m": both(phrase("Not assessed (m)")),
+    "repair_yen": both(phrase("Annual repair (yen)")),
+    "service_yen": both(phrase("Annual service loss (yen)")),
+    "annual_loss_yen": both(phrase("Annual loss (yen)")),
+    "annual_loss_yen_per_m": both(phrase("Annual loss (yen/m)")),
+    "rank": both(phrase("Rank")),
 }
 
 
@@ -91,7 +92,8 @@ def _classes(spec: Spec, features: StudyFeatures) -> Ints:
         sizes, first = listing(f"{size:g}" for size in np.unique(diameter_mm[lost])), features.table.rows[lost][0]
         features.refuse_or_skip(
             [
-                f"diameters of {sizes} mm ({counted(int(lost.sum()), 'pipe')}, first: "
+                f"diameters of {sizes} mm ("
+                f"{plural('count.pipes', '{count:,} pipe', '{count:,} pipes', count=int(lost.sum()))}, first: "
                 f"{features.table.row_word} {first}) are in no class's `diameters_mm`"
             ]
         )

@@ -21,10 +21,7 @@ def report(
 ) -> tuple[list[Section], list[tuple[str, ReportTable]]]:
     summary, periods, ranked = _summary(tables, t), _return_periods(tables, t), _rankings(tables, t)
     curves: list[Block] = [
-        t(
-            "NEL (solid) is the mean loss in one earthquake, and PML (dashed) the loss that 90% of them stay below.",
-            "NEL (実線) は 1 回の地震での損失の期待値、PML (破線) はその 90% 非超過値です。",
-        ),
+        t("NEL (solid) is the mean loss in one earthquake, and PML (dashed) the loss that 90% of them stay below."),
         Gallery(
             [
                 picture
@@ -35,15 +32,11 @@ def report(
     ]
     renewal: list[Block] = [ReportTable(each.caption, each.columns, each.rows[:MOST_ROWS]) for each in ranked]
     if layers:
-        caption = t("Annual loss per metre", "1 m 当たりの年間期待損失")
+        caption = t("Annual loss per metre")
         renewal.insert(
             0,
             Gallery(
-                [
-                    layer_map(
-                        caption, layers["pipes"], tables["pipes"]["annual_loss_yen_per_m"], t("yen/m", "円/m"), t, zones
-                    )
-                ]
+                [layer_map(caption, layers["pipes"], tables["pipes"]["annual_loss_yen_per_m"], t("yen/m"), t, zones)]
             ),
         )
     inputs = _inputs(spec, tables, t)
@@ -57,32 +50,32 @@ def report(
                 *[_correlation(spec, t)] * (len(tables["summary"]) > len(spec.classes)),
             ],
         ),
-        Section(t("Priorities for renewal", "更新の優先順位"), renewal),
+        Section(t("Priorities for renewal"), renewal),
         Section(
-            t("Hazard and fragility", "ハザードと損傷度"),
+            t("Hazard and fragility"),
             [
-                t(*hazard.description) + t(".", "。"),
+                t(*hazard.description) + t("."),
                 Gallery([hazard.picture(t), _fragility(tables["fragility"], hazard, t)]),
             ],
         ),
-        Section(t("Loss functions and risk curves", "損失関数とリスクカーブ"), curves),
-        Section(t("Method", "手法"), [_method(t), *inputs]),
+        Section(t("Loss functions and risk curves"), curves),
+        Section(t("Method"), [_method(t), *inputs]),
     ]
     return sections, [(table.caption, table) for table in (summary, periods, *ranked, *inputs)]
 
 
 def _subject(name: str, t: Language) -> str:
-    return t("Whole network", "全延長") if name == "network" else name.replace("phi", "φ")
+    return t("Whole network") if name == "network" else name.replace("phi", "φ")
 
 
 def _losses(name: str, t: Language) -> str:
-    return t("Repair", "補修費のみ") if name == "repair" else t("Repair, fees and users", "補修費+営業・ユーザー損失")
+    return t("Repair", "補修費のみ") if name == "repair" else t("Repair, fees and users")
 
 
 def _cards(summary: pd.DataFrame, t: Language) -> Cards:
     per_m, whole = summary[summary["unit"] == "yen/m"], summary[summary["subject"] == "network"]
     figures = [(_subject(row.subject, t), row.annual_loss) for row in per_m.itertuples()]
-    cards = [Card(t("Repair, per metre", "補修費 (1 m 当たり)"), t("yen a year", "円/年"), figures)]
+    cards = [Card(t("Repair, per metre"), t("yen a year"), figures)]
     if len(whole):
         size, unit = money_scale(whole["annual_loss"].max(), t)
         figures = [(_losses(row.losses, t), row.annual_loss / size) for row in whole.itertuples()]
@@ -93,10 +86,10 @@ def _cards(summary: pd.DataFrame, t: Language) -> Cards:
 def _summary(tables: Tables, t: Language) -> ReportTable:
     columns = {
         "annual_loss": Column(t("Annual loss", "年間期待損失")),
-        "of_which_inspection": Column(t("of which inspection", "うち調査費")),
+        "of_which_inspection": Column(t("of which inspection")),
     }
     return _money_table(
-        t("Annual losses", "年間期待損失"),
+        t("Annual losses"),
         tables["summary"],
         tables["summary"][list(columns)].to_numpy(),
         list(columns.values()),
@@ -107,8 +100,8 @@ def _summary(tables: Tables, t: Language) -> ReportTable:
 def _return_periods(tables: Tables, t: Language) -> ReportTable:
     summary, frame = tables["summary"], tables["return_periods"]
     groups = {
-        "loss": t("Beta distribution, as published", "ベータ分布 (原典)"),
-        "loss_event_tree": t("Event tree", "イベントツリー"),
+        "loss": t("Beta distribution, as published"),
+        "loss_event_tree": t("Event tree"),
     }
     groups = {name: group for name, group in groups.items() if name in frame}
     losses = np.hstack([frame[name].to_numpy().reshape(len(summary), -1) for name in groups])
@@ -117,18 +110,12 @@ def _return_periods(tables: Tables, t: Language) -> ReportTable:
         for group in groups.values()
         for years in frame["return_period_years"][: len(frame) // len(summary)]
     ]
-    table = _money_table(t("Loss at return periods", "再現期間別の損失"), summary, losses, columns, t)
+    table = _money_table(t("Loss at return periods"), summary, losses, columns, t)
     table.note = t(
         "The beta distribution keeps only the mean and spread. Where one state costs far more than the "
-        "rest, as with user loss, it can fall below the loss of repair alone; the event tree itself cannot.",
-        "ベータ分布は平均と標準偏差だけを合わせます。"
-        "ユーザー損失のように一つの区分の損失が極端に大きいと、"
-        "補修費のみの値を下回ることがあります。"
-        "イベントツリーそのものではこの逆転は起きません。",
+        "rest, as with user loss, it can fall below the loss of repair alone; the event tree itself cannot."
     )
-    table.note += t(
-        " A dash is a return period beyond the hazard curve.", "「–」はハザード曲線の範囲外の再現期間です。"
-    ) * bool(np.isnan(losses).any())
+    table.note += t(" A dash is a return period beyond the hazard curve.") * bool(np.isnan(losses).any())
     return table
 
 
@@ -138,9 +125,9 @@ def _money_table(
     size, whole_unit = money_scale(summary["annual_loss"].max(), t)
     rows = []
     for row, amounts in zip(summary.itertuples(), values, strict=True):
-        divisor, unit = (1, t("yen/m", "円/m")) if row.unit == "yen/m" else (size, whole_unit)
+        divisor, unit = (1, t("yen/m")) if row.unit == "yen/m" else (size, whole_unit)
         rows.append([_subject(row.subject, t), _losses(row.losses, t), unit, *(amounts / divisor).tolist()])
-    labels = [Column(t("Pipes", "対象")), Column(t("Losses", "損失の範囲")), Column(t("Unit", "単位"))]
+    labels = [Column(t("Pipes")), Column(t("Losses")), Column(t("Unit"))]
     return ReportTable(caption, [*labels, *columns], rows, mixed_units=True)
 
 
@@ -148,11 +135,7 @@ def _correlation(spec: Spec, t: Language) -> str:
     if spec.correlation == 1:
         return t(
             "The network's PML and risk curves assume full correlation: in one earthquake, all pipes of a "
-            "class end in the same state. That gives the widest spread. Annual loss does not depend on it.",
-            "全延長の PML とリスクカーブは完全相関 "
-            "(1 回の地震で同じ区分の管がすべて同じ損傷度になる) "
-            "を仮定しており、"
-            "ばらつきは最大になります。年間期待損失はこの仮定によりません。",
+            "class end in the same state. That gives the widest spread. Annual loss does not depend on it."
         )
     return t(
         f"The network's PML and risk curves assume a correlation of {spec.correlation:g} between pipes (0 "
@@ -165,36 +148,32 @@ def _correlation(spec: Spec, t: Language) -> str:
 
 
 def _rankings(tables: Tables, t: Language) -> list[ReportTable]:
-    yen = t("yen a year", "円/年")
+    yen = t("yen a year")
     columns = {
-        "rank": Column(t("Rank", "順位")),
-        "source_id": Column(t("Id in the source", "元データの番号")),
-        "name": Column(t("Zone", "区域")),
-        "pipe_class": Column(t("Class", "区分")),
-        "length_m": Column(t("Length", "延長"), "m"),
+        "rank": Column(t("Rank")),
+        "source_id": Column(t("Id in the source")),
+        "name": Column(t("Zone")),
+        "pipe_class": Column(t("Class")),
+        "length_m": Column(t("Length"), "m"),
         "repair_yen": Column(t("Repair", "補修費"), yen),
-        "service_yen": Column(t("Fees and users", "営業・ユーザー損失"), yen),
+        "service_yen": Column(t("Fees and users"), yen),
         "annual_loss_yen": Column(t("Annual loss", "年間期待損失"), yen, bars=True),
-        "annual_loss_yen_per_m": Column(t("Per metre", "1 m 当たり"), yen),
+        "annual_loss_yen_per_m": Column(t("Per metre"), yen),
     }
     found = []
     if "zones" in tables:
         held = tables["zones"].query("length_m > 0").sort_values("rank")
-        found.append(table_of(held, t("Zones, by annual loss", "区域別 (年間期待損失の順)"), columns))
+        found.append(table_of(held, t("Zones, by annual loss"), columns))
     if "pipes" in tables:
         first = tables["pipes"].dropna(subset="rank").nsmallest(1000, "rank").drop(columns="name", errors="ignore")
-        found.append(
-            table_of(
-                first.astype({"source_id": str}), t("Pipes, by loss per metre", "管渠別 (1 m 当たり損失の順)"), columns
-            )
-        )
+        found.append(table_of(first.astype({"source_id": str}), t("Pipes, by loss per metre"), columns))
     return found
 
 
 def _fragility(frame: pd.DataFrame, hazard: SiteHazard, t: Language) -> Picture:
     lines = []
     for colour, (name, own) in enumerate(frame.groupby("pipe_class", sort=False)):
-        lines.append(Line(f"{_subject(name, t)}: {t('b or worse', 'b 以上')}", own["pga_gal"], 1 - own["p_c"], colour))
+        lines.append(Line(f"{_subject(name, t)}: {t('b or worse')}", own["pga_gal"], 1 - own["p_c"], colour))
         lines.append(Line(f"{_subject(name, t)}: a", own["pga_gal"], own["p_a"], colour, "--"))
     return chart(t("Fragility", "地震損傷度曲線"), lines, t(*hazard.label), t("Probability", "確率"))
 
@@ -207,7 +186,7 @@ def _loss_pictures(tables: Tables, hazard: SiteHazard, unit: str, losses: str, t
     if functions.empty:
         return []
     size, money = money_scale(functions["pml"].max(), t)
-    basis = t(", per metre", " (1 m 当たり)") if unit == "yen/m" else t(", whole length", " (全延長)")
+    basis = t(", per metre") if unit == "yen/m" else t(", whole length")
     scope = _losses(losses, t) + basis
     loss_label, lines = t(f"Loss ({money})", f"損失 ({money})"), []
     for colour, (name, own) in enumerate(functions.groupby("subject", sort=False)):
@@ -221,12 +200,12 @@ def _loss_pictures(tables: Tables, hazard: SiteHazard, unit: str, losses: str, t
     ]
     limits = (hazard.rate[hazard.rate > 0][-1] / 10, 1.5 * curves["annual_rate"].max())
     return [
-        chart(f"{t('Loss function', '損失関数')}: {scope}", lines, t(*hazard.label), loss_label),
+        chart(f"{t('Loss function')}: {scope}", lines, t(*hazard.label), loss_label),
         chart(
-            f"{t('Risk curve', 'リスクカーブ')}: {scope}",
+            f"{t('Risk curve')}: {scope}",
             risks,
             loss_label,
-            t("Annual rate of exceedance", "年超過頻度"),
+            t("Annual rate of exceedance"),
             "y",
             limits,
         ),
@@ -239,38 +218,32 @@ def _method(t: Language) -> str:
         "curves turn bedrock PGA into joint displacement, and lognormal limits give states c (inspect), b "
         "(repair) and a (out of service). "
         "Loss follows a beta distribution with the event tree's mean and spread. Fees and user loss arise "
-        "in state a, once for each route. All pipes share one hazard curve.",
-        "Tsunei, Evaluation of sewage pipe by seismic risk analysis "
-        "の手法によります。"
-        "入力された耐力曲線で基盤最大加速度を継手の変位に換算し、"
-        "対数正規分布の限界値から被害区分 c (調査)、b (補修)、a (機能停止) の確率を求めます。"
-        "損失はイベントツリーの平均と標準偏差をもつベータ分布とします。営業損失とユーザー損失は区分 a "
-        "で路線ごとに 1 回計上します。ハザード曲線は全管渠で共通です。",
+        "in state a, once for each route. All pipes share one hazard curve."
     )
 
 
 def _inputs(spec: Spec, tables: Tables, t: Language) -> list[ReportTable]:
-    limits, costs = t("Limit (mm)", "限界値 (mm)"), t("Cost (yen/m)", "費用 (円/m)")
+    limits, costs = t("Limit (mm)"), t("Cost (yen/m)")
     columns = [
-        Column(t("Class", "区分")),
+        Column(t("Class")),
         *(Column(state, group=limits) for state in "ba"),
         *(Column(state, group=costs) for state in "cba"),
     ]
     found = [
         ReportTable(
-            t("Pipe classes", "管の区分"),
+            t("Pipe classes"),
             columns,
             [[_subject(name, t), *each.limits_mm, *each.costs_yen_per_m] for name, each in spec.classes.items()],
         )
     ]
     if spec.routes:
-        yen = t("yen", "円")
+        yen = t("yen")
         headings = {
-            "route": Column(t("Route", "路線")),
-            "flow_m3_s": Column(t("Flow", "汚水量"), "m³/s"),
-            "people": Column(t("People", "人口")),
-            "lost_fees_yen": Column(t("Lost fees", "営業損失"), yen),
-            "user_loss_yen": Column(t("User loss", "ユーザー損失"), yen),
+            "route": Column(t("Route")),
+            "flow_m3_s": Column(t("Flow"), "m³/s"),
+            "people": Column(t("People")),
+            "lost_fees_yen": Column(t("Lost fees"), yen),
+            "user_loss_yen": Column(t("User loss"), yen),
             "annual_loss_yen": Column(t("Annual loss", "年間期待損失"), yen),
         }
         days, fee, daily = number(spec.outage_days), number(spec.fee_yen_per_m3), number(spec.user_yen_per_day)
@@ -278,5 +251,5 @@ def _inputs(spec: Spec, tables: Tables, t: Language) -> list[ReportTable]:
             f"For {days} days, at {fee} yen/m³ and {daily} yen a person a day.",
             f"{days} 日間、使用料 {fee} 円/m³、被害額原単位 {daily} 円/人・日。",
         )
-        found.append(table_of(tables["routes"], t("Routes", "路線"), headings, note))
+        found.append(table_of(tables["routes"], t("Routes"), headings, note))
     return found
