@@ -17,16 +17,16 @@ MADE_CELLS = 20_000_000
 PIECES_PER_BATCH = 100_000_000
 
 
-def refuse_over(size: float, limit: float, place: Text, unit: Text, remedy: Text) -> None:
+def refuse_over(size: float, limit: float, place: Text, unit: Message, remedy: Message) -> None:
+    """`unit` is a plural noun, such as "cells", and `remedy` is whole sentences."""
     if size > limit:
-        raise InputError(
-            Message(
-                "limit.exceeded",
-                "{place}: {size:,.0f} {unit} is over the limit of {limit:,.0f}. {remedy}",
-                place=place,
-                size=size,
-                unit=unit,
-                limit=limit,
-                remedy=remedy,
-            )
+        fault = Message(
+            "limit.exceeded",
+            "{place}: {size:,.0f} {unit} is over the limit of {limit:,.0f}. {remedy}",
+            place=place,
+            size=size,
+            unit=unit,
+            limit=limit,
+            remedy=remedy,
         )
+        raise InputError(fault)

@@ -10,6 +10,7 @@ from higai_layers.arrays import Floats, Ints
 from higai_layers.crs import Extent
 from higai_layers.errors import InputError
 from higai_layers.grid import Grid
+from higai_layers.messages import Message
 
 
 class Surface(Protocol):
@@ -30,10 +31,18 @@ def densities_per_m2(surface: Surface, keys: Ints) -> Floats:
     """For amounts by cell, such as people: each over its cell's area, NaN where there is none."""
     values = surface.at(keys)
     if (values < 0).any():
-        where = surface.grid.name_cell(keys[np.nanargmin(values)])
-        raise InputError(f"{surface.label}, {where}: {np.nanmin(values):g} is negative. Correct it.")
-    density, held = values.astype(float), values > 0
-    density[held] /= surface.grid.areas_m2(keys[held])
+        lowest = np.nanargmin(values)
+        fault = Message(
+            "surface.negative_amount",
+            "{label}, {mesh_cell}: {value:g} is negative. Correct it.",
+            label=surface.label,
+            mesh_cell=surface.grid.name_cell(keys[lowest]),
+            value=values[lowest],
+        )
+        raise InputError(fault)
+    density = values.astype(float)
+    is_positive = values > 0
+    density[is_positive] /= surface.grid.areas_m2(keys[is_positive])
     return density
 
 
@@ -51,8 +60,10 @@ class CellValues:
         return self.grid.extent(self.keys)
 
     def at(self, keys: Ints) -> Floats:
-        found = np.searchsorted(self.keys, keys).clip(max=len(self.keys) - 1)
-        return np.where(self.keys[found] == keys, self.values[found], np.nan)
+        last = len(self.keys) - 1
+        nearest = np.searchsorted(self.keys, keys).clip(max=last)
+        is_listed = self.keys[nearest] == keys
+        return np.where(is_listed, self.values[nearest], np.nan)
 
 
 @dataclass
@@ -64,10 +75,14 @@ class Mosaic:
     def __post_init__(self) -> None:
         for part in self.parts:
             if part.grid != self.grid:
-                raise InputError(
-                    f"{part.label} and {self.label} are on different grids. "
-                    "The files of one entry must share their CRS, cell size and cell edges."
+                fault = Message(
+                    "surface.different_grids",
+                    "{label} and {first_label} are on different grids. "
+                    "The files of one entry must share their CRS, cell size and cell edges.",
+                    label=part.label,
+                    first_label=self.label,
                 )
+                raise InputError(fault)
 
     @property
     def label(self) -> str:
@@ -85,17 +100,28 @@ class Mosaic:
         values = self.parts[0].at(keys)
         for part in self.parts[1:]:
             found = part.at(keys)
-            clashes = np.flatnonzero(np.abs(found - values) > 0)
-            if len(clashes):
-                first = clashes[0]
-                raise InputError(
-                    f"{part.label}: {self.grid.name_cell(keys[first])} is {found[first]:g} here and "
-                    f"{values[first]:g} in an earlier file of the same entry. Remove the overlap."
-                )
+            self._refuse_clash(part, keys, found=found, earlier=values)
             values = np.where(np.isnan(found), values, found)
         return values
 
+    def _refuse_clash(self, part: Surface, keys: Ints, *, found: Floats, earlier: Floats) -> None:
+        # Unlike `!=`, this is false where either has no value.
+        clashes = np.flatnonzero(np.abs(found - earlier) > 0)
+        if not len(clashes):
+            return
+        first = clashes[0]
+        fault = Message(
+            "surface.overlap_differs",
+            "{label}: {mesh_cell} is {value:g} here and {earlier:g} in an earlier file of the same entry. "
+            "Remove the overlap.",
+            label=part.label,
+            mesh_cell=self.grid.name_cell(keys[first]),
+            value=found[first],
+            earlier=earlier[first],
+        )
+        raise InputError(fault)
+
 
 def joint_extent(extents: Sequence[Extent]) -> Extent:
-    west, south, east, north = zip(*extents, strict=True)
-    return min(west), min(south), max(east), max(north)
+    wests, souths, easts, norths = zip(*extents, strict=True)
+    return min(wests), min(souths), max(easts), max(norths)

@@ -1,4 +1,10 @@
-"""Well-known binary to coordinate arrays and back, with no geometry objects in between."""
+"""Well-known binary to coordinate arrays and back, with no geometry objects in between.
+
+A geometry begins with a byte for its byte order and four for its type code. The code is its kind, plus 1000 if it has
+Z and 2000 if it has M.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -6,98 +12,205 @@ import pyarrow.compute as pc
 
 from higai_layers.arrays import Array, Bools, Floats, Ints, expand
 
-POINT, LINE, POLYGON, MULTIPOINT, MULTILINE, MULTIPOLYGON, COLLECTION = range(1, 8)
+POINT = 1
+LINE = 2
+POLYGON = 3
+MULTIPOINT = 4
+MULTILINE = 5
+MULTIPOLYGON = 6
+COLLECTION = 7
 _NAMES = ("Point", "LineString", "Polygon", "MultiPoint", "MultiLineString", "MultiPolygon")
+_SINGLE_TO_MULTI = MULTIPOINT - POINT
+
+POINT_DIMENSION = 0
+LINE_DIMENSION = 1
+POLYGON_DIMENSION = 2
+
+_WITH_Z = 1000
+_WITH_M = 2000
+# Extended WKB flags Z and M in the top bits instead.
+_EXTENDED_Z_BIT = 31
+_EXTENDED_M_BIT = 30
+_CODE_MASK = 0xFFFF
+
+_LITTLE_ENDIAN = 1
+_ORDER_AND_TYPE_BYTES = 5
+_COUNT_BYTES = 4
+_COORDINATE_BYTES = 8
+# What comes before the first vertex. A line's header ends with its count of vertices.
+_HEADER_BYTES = {POINT: 5, LINE: 9, MULTILINE: 18}
+_VERTEX_BYTES = {0: 16, _WITH_Z: 24, _WITH_M: 24, _WITH_Z + _WITH_M: 32}
+
+_POINT_RECORD = np.dtype([("order", "u1"), ("type", "<u4"), ("vertex", "<f8", 2)])
+_QUADRILATERAL_RECORD = np.dtype(
+    [("order", "u1"), ("type", "<u4"), ("ring_count", "<u4"), ("vertex_count", "<u4"), ("ring", "<f8", (5, 2))]
+)
+_MULTI_HEADER_RECORD = np.dtype([("order", "u1"), ("type", "<u4"), ("part_count", "<u4")])
 
 
-def _buffers(wkb: pa.Array) -> tuple[Ints, Array]:
-    width = np.int64 if pa.types.is_large_binary(wkb.type) else np.int32
-    _, offsets, data = wkb.buffers()
-    bounds = np.frombuffer(offsets, dtype=width)[wkb.offset : wkb.offset + len(wkb) + 1]
-    return bounds.astype(np.int64), np.frombuffer(data or b"", dtype=np.uint8)
+class SimpleCoordinates(NamedTuple):
+    """The vertices of all features, one feature after another."""
+
+    easting: Floats
+    northing: Floats
+    vertex_counts: Ints
+    dimension: int
 
 
-def _read(data: Array, at: Array, dtype: str) -> Array:
+def _offsets_and_bytes(wkb: pa.Array) -> tuple[Ints, Array]:
+    """Geometry i takes up the bytes from offset i to offset i + 1."""
+    offset_type = np.int64 if pa.types.is_large_binary(wkb.type) else np.int32
+    _, offset_buffer, data_buffer = wkb.buffers()
+    offsets = np.frombuffer(offset_buffer, dtype=offset_type)
+    # A slice shares the buffers of the whole array.
+    offsets = offsets[wkb.offset : wkb.offset + len(wkb) + 1]
+    data = np.frombuffer(data_buffer or b"", dtype=np.uint8)
+    return offsets.astype(np.int64), data
+
+
+def _read(data: Array, positions: Array, dtype: str) -> Array:
     """Values at any byte positions, aligned or not."""
-    size = len(data) - np.dtype(dtype).itemsize + 1
-    return np.ndarray((size,), dtype=dtype, buffer=data, strides=(1,))[at]
+    position_count = len(data) - np.dtype(dtype).itemsize + 1
+    value_at_each_byte = np.ndarray((position_count,), dtype=dtype, buffer=data, strides=(1,))
+    return value_at_each_byte[positions]
 
 
 def type_codes(wkb: pa.Array) -> Ints:
     """ISO type of each geometry (1002 is a line with Z); 0 for null."""
     codes = np.zeros(len(wkb), dtype=np.int64)
-    if len(wkb) > wkb.null_count:
-        bounds, data = _buffers(wkb)
-        present = (np.diff(bounds) >= 5) & wkb.is_valid().to_numpy(zero_copy_only=False)
-        starts = bounds[:-1][present]
-        if len(starts):
-            raw = _read(data, starts + 1, "<u4")
-            raw = np.where(data[starts] == 1, raw, raw.byteswap()).astype(np.int64)
-            # Extended WKB flags Z and M in the top bits.
-            codes[present] = (raw & 0xFFFF) + 1000 * (raw >> 31 & 1) + 2000 * (raw >> 30 & 1)
+    if len(wkb) == wkb.null_count:
+        return codes
+    offsets, data = _offsets_and_bytes(wkb)
+    has_type = np.diff(offsets) >= _ORDER_AND_TYPE_BYTES
+    has_type &= wkb.is_valid().to_numpy(zero_copy_only=False)
+    starts = offsets[:-1][has_type]
+    if not len(starts):
+        return codes
+    stated = _read(data, starts + 1, "<u4")
+    is_little_endian = data[starts] == _LITTLE_ENDIAN
+    stated = np.where(is_little_endian, stated, stated.byteswap()).astype(np.int64)
+    iso_codes = stated & _CODE_MASK
+    iso_codes += _WITH_Z * (stated >> _EXTENDED_Z_BIT & 1)
+    iso_codes += _WITH_M * (stated >> _EXTENDED_M_BIT & 1)
+    codes[has_type] = iso_codes
     return codes
 
 
-def simple_coordinates(wkb: pa.Array) -> tuple[Floats, Floats, Ints, int] | None:
-    """Eastings, northings, vertex counts and dimension, if all are points or all are one-part lines."""
-    codes = type_codes(wkb)
-    if not len(codes) or (codes != codes[0]).any():
-        return None
-    extra, kind = divmod(int(codes[0]), 1000)
-    header = {POINT: 5, LINE: 9, MULTILINE: 18}.get(kind)
-    if header is None or extra > 3:
-        return None
-    bounds, data = _buffers(wkb)
-    stride = (16, 24, 24, 32)[extra]
-    counts, spare = np.divmod(np.diff(bounds) - header, stride)
-    starts = bounds[:-1]
-    if spare.any() or counts.min() < 1 or (data[starts] != 1).any():
-        return None
-    stated = 1 if kind == POINT else _read(data, starts + header - 4, "<u4")
-    if np.any(stated != counts):
-        return None
-    feature, place = expand(counts)
-    at = (starts + header)[feature] + place * stride
-    return _read(data, at, "<f8"), _read(data, at + 8, "<f8"), counts, int(kind != POINT)
+def _kind(code: int) -> int:
+    return code % _WITH_Z
 
 
-def _from_records(records: Array, present: Bools) -> pa.Array:
-    offsets = np.arange(len(records) + 1, dtype=np.int64) * records.itemsize
-    buffers = [pa.array(present).buffers()[1], pa.py_buffer(offsets), pa.py_buffer(records.view(np.uint8))]
-    return pa.Array.from_buffers(pa.large_binary(), len(records), buffers).cast(pa.binary())
+def _has_z(code: int) -> bool:
+    return code - _kind(code) in (_WITH_Z, _WITH_Z + _WITH_M)
 
 
-def points(easting: Floats, northing: Floats) -> pa.Array:
-    """Points; null where a coordinate is NaN."""
-    records = np.empty(len(easting), dtype=[("order", "u1"), ("type", "<u4"), ("at", "<f8", 2)])
-    records["order"], records["type"], records["at"] = 1, POINT, np.column_stack([easting, northing])
-    return _from_records(records, np.isfinite(easting) & np.isfinite(northing))
+def _dimension(kind: int) -> int:
+    return (kind - POINT) % _SINGLE_TO_MULTI
 
 
-def quadrilaterals(easting: Floats, northing: Floats) -> pa.Array:
-    """Polygons from rows of four corners; null where a coordinate is not finite."""
-    records = np.empty(len(easting), dtype=[("order", "u1"), ("head", "<u4", 3), ("ring", "<f8", (5, 2))])
-    records["order"], records["head"] = 1, (POLYGON, 1, 5)
-    records["ring"] = np.stack([easting, northing], axis=-1)[:, [0, 1, 2, 3, 0]]
-    return _from_records(records, np.isfinite((easting + northing).sum(axis=1)))
+def dimensions(type_codes: set[int]) -> list[int]:
+    """Which of points (0), lines (1) and polygons (2) are among these types. Collections and nulls count as none.
+
+    >>> dimensions({MULTIPOLYGON, 1002, LINE})
+    [1, 2]
+    >>> dimensions({0, COLLECTION})
+    []
+    """
+    kinds = {_kind(code) for code in type_codes}
+    return sorted({_dimension(kind) for kind in kinds if POINT <= kind <= MULTIPOLYGON})
 
 
 def layer_type(codes: set[int]) -> str:
     """The layer type that holds all these geometry types, once `promote` has made singles multi."""
-    kinds = {code % 1000 for code in codes if code}
-    families = {(kind - 1) % 3 for kind in kinds}
-    if len(families) != 1 or max(kinds) > MULTIPOLYGON:
+    widest_kind = max(map(_kind, codes), default=0)
+    if len(dimensions(codes)) != 1 or widest_kind > MULTIPOLYGON:
         return "Unknown"
-    return _NAMES[max(kinds) - 1] + (" Z" if any(code // 1000 in (1, 3) for code in codes) else "")
+    name = _NAMES[widest_kind - POINT]
+    if any(_has_z(code) for code in codes):
+        return f"{name} Z"
+    return name
+
+
+def simple_coordinates(wkb: pa.Array) -> SimpleCoordinates | None:
+    """The coordinates, if all are points or all are one-part lines, and so can be read without parsing."""
+    code = _only_type_code(wkb)
+    if code is None:
+        return None
+    kind = _kind(code)
+    header_bytes = _HEADER_BYTES.get(kind)
+    vertex_bytes = _VERTEX_BYTES.get(code - kind)
+    if header_bytes is None or vertex_bytes is None:
+        return None
+
+    offsets, data = _offsets_and_bytes(wkb)
+    starts = offsets[:-1]
+    counts, spare_bytes = np.divmod(np.diff(offsets) - header_bytes, vertex_bytes)
+    if spare_bytes.any() or counts.min() < 1:
+        return None
+    if (data[starts] != _LITTLE_ENDIAN).any():
+        return None
+    # A line of several parts may fill a whole number of vertices by chance, but its first part then states fewer.
+    first_vertex = starts + header_bytes
+    stated_counts = 1 if kind == POINT else _read(data, first_vertex - _COUNT_BYTES, "<u4")
+    if np.any(stated_counts != counts):
+        return None
+
+    feature, vertex = expand(counts)
+    positions = first_vertex[feature] + vertex * vertex_bytes
+    easting = _read(data, positions, "<f8")
+    northing = _read(data, positions + _COORDINATE_BYTES, "<f8")
+    return SimpleCoordinates(easting, northing, counts, _dimension(kind))
+
+
+def _only_type_code(wkb: pa.Array) -> int | None:
+    codes = type_codes(wkb)
+    if not len(codes) or (codes != codes[0]).any():
+        return None
+    return int(codes[0])
+
+
+def _from_records(records: Array, present: Bools) -> pa.Array:
+    """Each record's bytes as one value; null where it is not present."""
+    _, validity_bits = pa.array(present).buffers()
+    offsets = np.arange(len(records) + 1, dtype=np.int64) * records.itemsize
+    buffers = [validity_bits, pa.py_buffer(offsets), pa.py_buffer(records.view(np.uint8))]
+    values = pa.Array.from_buffers(pa.large_binary(), len(records), buffers)
+    return values.cast(pa.binary())
+
+
+def points(easting: Floats, northing: Floats) -> pa.Array:
+    """Points; null where a coordinate is NaN."""
+    records = np.empty(len(easting), dtype=_POINT_RECORD)
+    records["order"] = _LITTLE_ENDIAN
+    records["type"] = POINT
+    records["vertex"] = np.column_stack([easting, northing])
+    present = np.isfinite(easting) & np.isfinite(northing)
+    return _from_records(records, present)
+
+
+def quadrilaterals(easting: Floats, northing: Floats) -> pa.Array:
+    """Polygons from rows of four corners; null where a coordinate is not finite."""
+    closed_ring = [0, 1, 2, 3, 0]
+    records = np.empty(len(easting), dtype=_QUADRILATERAL_RECORD)
+    records["order"] = _LITTLE_ENDIAN
+    records["type"] = POLYGON
+    records["ring_count"] = 1
+    records["vertex_count"] = len(closed_ring)
+    records["ring"] = np.stack([easting, northing], axis=-1)[:, closed_ring]
+    present = np.isfinite((easting + northing).sum(axis=1))
+    return _from_records(records, present)
 
 
 def promote(wkb: pa.Array) -> pa.Array:
     """Single geometries wrapped as multi-geometries of one part."""
     codes = type_codes(wkb)
-    single = (codes > 0) & (codes % 1000 <= POLYGON)
-    if not single.any():
+    is_single = (codes > 0) & (codes % _WITH_Z <= POLYGON)
+    if not is_single.any():
         return wkb
-    heads = np.empty(len(wkb), dtype=[("order", "u1"), ("type", "<u4"), ("parts", "<u4")])
-    heads["order"], heads["type"], heads["parts"] = 1, codes + 3, 1
-    prefix = _from_records(heads, single).fill_null(b"").cast(wkb.type)
-    return pc.binary_join_element_wise(prefix, wkb, pa.scalar(b"", wkb.type))
+    headers = np.empty(len(wkb), dtype=_MULTI_HEADER_RECORD)
+    headers["order"] = _LITTLE_ENDIAN
+    headers["type"] = codes + _SINGLE_TO_MULTI
+    headers["part_count"] = 1
+    prefixes = _from_records(headers, is_single).fill_null(b"").cast(wkb.type)
+    no_separator = pa.scalar(b"", wkb.type)
+    return pc.binary_join_element_wise(prefixes, wkb, no_separator)
