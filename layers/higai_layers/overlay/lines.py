@@ -1,11 +1,15 @@
-"""Lines cut at cell edges and zone borders."""
+"""Lines cut at cell edges and zone borders.
+
+A vertex is inserted wherever a line crosses one. After that no segment crosses anything, so its middle tells where all
+of it lies.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from higai_layers import ellipsoid
-from higai_layers.arrays import Floats, run_starts
+from higai_layers.arrays import Floats, Ints, run_starts
 from higai_layers.crs import Projection
 from higai_layers.grid import Grid
 from higai_layers.overlay.parts import Parts
@@ -13,40 +17,91 @@ from higai_layers.overlay.vertices import GAP, Vertices
 from higai_layers.overlay.zones import ZoneIndex
 
 _CHUNK_VERTICES = 12_000
+# The first axes of the vertices. A column and a row on each grid follow: see `_grid_axes`.
+_LON = 0
+_LAT = 1
 
 
 def cut_lines(
     lines: Vertices, projection: Projection, step: float, grids: Sequence[Grid], zones: Sequence[ZoneIndex]
 ) -> list[Parts]:
-    return [_cut(chunk.densify(step), projection, grids, zones) for chunk in lines.chunks(_CHUNK_VERTICES)]
+    """Lengths in metres. `step` is the longest segment to leave unsplit, in the projection's units."""
+    found = []
+    for chunk in lines.chunks(_CHUNK_VERTICES):
+        chunk = _in_lonlat(chunk.densify(step), projection)
+        chunk = _cut_at_cell_edges(chunk, grids)
+        for index in zones:
+            segment, fraction = index.crossings(chunk)
+            chunk = chunk.insert(segment, fraction)
+        found.append(_merge_neighbours(_measure_segments(chunk, grids, zones)))
+    return found
 
 
-def _cut(path: Vertices, projection: Projection, grids: Sequence[Grid], zones: Sequence[ZoneIndex]) -> Parts:
-    lon, lat = projection.to_lonlat(*path.axes)
-    feature = path.feature
-    if projection.wkt is not None and (lost := ~np.isfinite(lon + lat)).any():
-        # A feature that leaves its projection's domain has no length that could be trusted.
-        feature = np.where(np.isin(feature, feature[lost | np.roll(lost, -1)]), GAP, feature)
-        lon, lat = np.where(lost, 0.0, lon), np.where(lost, 0.0, lat)
-    path = Vertices([lon, lat, *(axis for grid in grids for axis in grid.position(lon, lat))], feature)
-    for axis, snap in enumerate((snap for grid in grids for snap in grid.snap), start=2):
-        path = path.cut_at_integers(axis, snap)
-    for index in zones:
-        path = path.insert(*index.crossings(path))
+def _in_lonlat(lines: Vertices, projection: Projection) -> Vertices:
+    if projection.wkt is None:
+        return lines
+    lon, lat = projection.to_lonlat(*lines.axes)
+    is_lost = ~np.isfinite(lon + lat)
+    if not is_lost.any():
+        return Vertices([lon, lat], lines.feature)
+    # A feature that leaves its projection's domain has no length that could be trusted.
+    has_lost_end = is_lost | np.roll(is_lost, -1)
+    is_untrusted = np.isin(lines.feature, lines.feature[has_lost_end])
+    feature = np.where(is_untrusted, GAP, lines.feature)
+    lon = np.where(is_lost, 0.0, lon)
+    lat = np.where(is_lost, 0.0, lat)
+    return Vertices([lon, lat], feature)
 
-    # No segment now crosses anything, so its middle tells where all of it lies.
-    delta_lon, delta_lat = np.diff(path.axes[0]), np.diff(path.axes[1])
-    drawn = np.flatnonzero((path.feature[:-1] != GAP) & ((delta_lon != 0) | (delta_lat != 0)))
-    lon, lat, *positions = (_middles(axis)[drawn] for axis in path.axes)
-    parts = Parts(
-        path.feature[drawn],
-        [grid.keys(*positions[2 * number : 2 * number + 2]) for number, grid in enumerate(grids)],
-        [index.zone_at(lon, lat) for index in zones],
-        ellipsoid.length_m(delta_lon[drawn], delta_lat[drawn], lat),
+
+def _grid_axes(grid_number: int) -> tuple[int, int]:
+    """Which axes hold the fractional column and row on a grid."""
+    column_axis = 2 + 2 * grid_number
+    return column_axis, column_axis + 1
+
+
+def _cut_at_cell_edges(lines: Vertices, grids: Sequence[Grid]) -> Vertices:
+    """The lines with axes for each grid, and a vertex wherever one of those passes a whole number."""
+    lon, lat = lines.axes
+    for grid in grids:
+        lines = lines.with_axes(*grid.position(lon, lat))
+    for number, grid in enumerate(grids):
+        column_axis, row_axis = _grid_axes(number)
+        snap_columns, snap_rows = grid.snap
+        lines = lines.cut_at_integers(column_axis, snap_columns)
+        lines = lines.cut_at_integers(row_axis, snap_rows)
+    return lines
+
+
+def _measure_segments(lines: Vertices, grids: Sequence[Grid], zones: Sequence[ZoneIndex]) -> Parts:
+    """A part for each segment that has a length."""
+    delta_lon = np.diff(lines.axes[_LON])
+    delta_lat = np.diff(lines.axes[_LAT])
+    has_length = (delta_lon != 0) | (delta_lat != 0)
+    segments = np.flatnonzero(lines.is_drawn & has_length)
+
+    keys = []
+    for number, grid in enumerate(grids):
+        column_axis, row_axis = _grid_axes(number)
+        column = _middles(lines.axes[column_axis], segments)
+        row = _middles(lines.axes[row_axis], segments)
+        keys.append(grid.keys(column, row))
+    lon = _middles(lines.axes[_LON], segments)
+    lat = _middles(lines.axes[_LAT], segments)
+    return Parts(
+        feature=lines.feature[segments],
+        keys=keys,
+        zones=[index.zone_at(lon, lat) for index in zones],
+        size=ellipsoid.length_m(delta_lon[segments], delta_lat[segments], lat),
     )
+
+
+def _middles(values: Floats, segments: Ints) -> Floats:
+    middles = (values[:-1] + values[1:]) * 0.5
+    return middles[segments]
+
+
+def _merge_neighbours(parts: Parts) -> Parts:
+    """One part for each run of a feature's segments in the same cells and zones."""
     starts = run_starts(*parts.labels)
-    return parts.take(starts, np.add.reduceat(parts.size, starts))
-
-
-def _middles(axis: Floats) -> Floats:
-    return (axis[:-1] + axis[1:]) * 0.5
+    length_m = np.add.reduceat(parts.size, starts)
+    return parts.take(starts, size=length_m)

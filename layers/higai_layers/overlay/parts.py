@@ -19,17 +19,25 @@ class Parts:
 
     @property
     def labels(self) -> list[Ints]:
+        """All columns but the size. Rows that agree in these can be merged."""
         return [self.feature, *self.keys, *self.zones]
 
-    def take(self, index: Ints, size: Floats) -> "Parts":
-        keys, zones = [key[index] for key in self.keys], [zone[index] for zone in self.zones]
-        return Parts(self.feature[index], keys, zones, size)
+    def take(self, rows: Ints, *, size: Floats | None = None) -> "Parts":
+        """These rows, with new sizes if any are given."""
+        return Parts(
+            feature=self.feature[rows],
+            keys=[keys[rows] for keys in self.keys],
+            zones=[zone[rows] for zone in self.zones],
+            size=self.size[rows] if size is None else size,
+        )
 
     @staticmethod
-    def join(parts: Sequence["Parts"]) -> "Parts":
+    def join(many: Sequence["Parts"]) -> "Parts":
+        keys_by_grid = zip(*(parts.keys for parts in many), strict=True)
+        zones_by_layer = zip(*(parts.zones for parts in many), strict=True)
         return Parts(
-            np.concatenate([part.feature for part in parts]),
-            [np.concatenate(keys) for keys in zip(*(part.keys for part in parts), strict=True)],
-            [np.concatenate(zones) for zones in zip(*(part.zones for part in parts), strict=True)],
-            np.concatenate([part.size for part in parts]),
+            feature=np.concatenate([parts.feature for parts in many]),
+            keys=[np.concatenate(keys) for keys in keys_by_grid],
+            zones=[np.concatenate(zones) for zones in zones_by_layer],
+            size=np.concatenate([parts.size for parts in many]),
         )

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from higai_layers.arrays import Floats, Ints, group_rows
+from higai_layers.arrays import Array, Floats, Ints, group_rows
 from higai_layers.grid import NO_CELL, Grid, distinct_cells
 from higai_layers.overlay.lines import cut_lines
 from higai_layers.overlay.parts import Parts
+from higai_layers.overlay.points import place_points
 from higai_layers.overlay.polygons import cut_polygons
 from higai_layers.overlay.shapes import Shapes, polygon_parts, polygons_in_lonlat
 from higai_layers.overlay.zones import ZoneIndex
@@ -28,60 +29,84 @@ class Pieces:
     geometry, and one piece in NO_CELL and outside all zones.
     """
 
+    # By piece.
     feature: Ints
     cell: Ints
     zones: list[Ints]
     share: Floats
+    # By cell.
     cell_keys: list[Ints]
     cell_count: int
+    # By feature.
     size: Floats
     dimension: Ints
 
 
 def overlay(shapes: Shapes, grids: Sequence[Grid], zones: Sequence[ZoneIndex]) -> Pieces:
+    """Cut features at the cell edges of every grid and the borders of every zone layer."""
     found = _cut(shapes, grids, zones)
-    size = np.zeros(len(shapes.dimension))
-    for part in found:
-        np.add.at(size, part.feature, part.size)
-    for part in found:
-        part.size = part.size / size[part.feature]
-    lost = np.flatnonzero(size == 0)
-    nowhere = [np.full(len(lost), NO_CELL) for _ in grids]
-    outside = [np.full(len(lost), index.outside) for index in zones]
-    parts = Parts.join([*found, Parts(lost, nowhere, outside, np.ones(len(lost)))])
+    feature_size = np.zeros(len(shapes.dimension))
+    for parts in found:
+        np.add.at(feature_size, parts.feature, parts.size)
+    # From here on, a part's size is its share of its feature.
+    for parts in found:
+        parts.size = parts.size / feature_size[parts.feature]
+    sizeless = np.flatnonzero(feature_size == 0)
+    parts = Parts.join([*found, _nowhere(sizeless, grids, zones)])
     cell, cell_keys = _number_cells(parts)
-    cell_count = len(cell_keys[0]) if grids else 1
-    return Pieces(parts.feature, cell, parts.zones, parts.size, cell_keys, cell_count, size, shapes.dimension)
+    return Pieces(
+        feature=parts.feature,
+        cell=cell,
+        zones=parts.zones,
+        share=parts.size,
+        cell_keys=cell_keys,
+        cell_count=len(cell_keys[0]) if grids else 1,
+        size=feature_size,
+        dimension=shapes.dimension,
+    )
 
 
 def _cut(shapes: Shapes, grids: Sequence[Grid], zones: Sequence[ZoneIndex]) -> list[Parts]:
     projection = shapes.projection
-    bends = projection.wkt is not None or any(grid.projection.wkt for grid in grids)
-    step = (STEP_ACROSS_PROJECTIONS_M if bends else _STEP_M) / projection.metres_per_unit
+    is_reprojected = projection.wkt is not None or any(grid.projection.wkt for grid in grids)
+    step_m = STEP_ACROSS_PROJECTIONS_M if is_reprojected else _STEP_M
+    step = step_m / projection.metres_per_unit
     found = []
     if len(shapes.points.feature):
-        lon, lat = projection.to_lonlat(*shapes.points.axes)
-        placed = np.isfinite(lon + lat)
-        lon, lat = lon[placed], lat[placed]
-        keys, within = (
-            [grid.keys_at(lon, lat) for grid in grids],
-            [index.zone_at(lon, lat) for index in zones],
-        )
-        found.append(Parts(shapes.points.feature[placed], keys, within, np.ones(len(lon))))
+        found.append(place_points(shapes.points, projection, grids, zones))
     if len(shapes.lines.feature):
         found += cut_lines(shapes.lines, projection, step, grids, zones)
     if len(shapes.polygons):
-        polygons = polygons_in_lonlat(shapes.polygons, projection, step)
-        placed = np.isfinite(shapely.bounds(polygons)).all(axis=1)
-        found.append(cut_polygons(*polygon_parts(polygons[placed], shapes.polygon_feature[placed]), grids, zones))
+        polygons, feature = _placed_polygons(shapes, step)
+        found.append(cut_polygons(polygons, feature, grids, zones))
     return found
 
 
+def _placed_polygons(shapes: Shapes, step: float) -> tuple[Array, Ints]:
+    """The polygons that their projection reaches, in longitude and latitude, and the feature of each."""
+    polygons = polygons_in_lonlat(shapes.polygons, shapes.projection, step)
+    is_placed = np.isfinite(shapely.bounds(polygons)).all(axis=1)
+    return polygon_parts(polygons[is_placed], shapes.polygon_feature[is_placed])
+
+
+def _nowhere(feature: Ints, grids: Sequence[Grid], zones: Sequence[ZoneIndex]) -> Parts:
+    """One part for each of these features, in no cell and outside all zones."""
+    count = len(feature)
+    return Parts(
+        feature=feature,
+        keys=[np.full(count, NO_CELL) for _ in grids],
+        zones=[np.full(count, index.outside) for index in zones],
+        size=np.ones(count),
+    )
+
+
 def _number_cells(parts: Parts) -> tuple[Ints, list[Ints]]:
+    """Each part's combination of cells, and the keys of the combinations on each grid."""
     if not parts.keys:
         return np.zeros(len(parts.feature), dtype=np.int64), []
-    numbered = [distinct_cells(keys) for keys in parts.keys]
-    if len(numbered) == 1:
-        return numbered[0][1], [numbered[0][0]]
-    representative, cell = group_rows(*(index for _, index in numbered))
+    if len(parts.keys) == 1:
+        distinct_keys, cell = distinct_cells(parts.keys[0])
+        return cell, [distinct_keys]
+    cell_on_each_grid = [distinct_cells(keys)[1] for keys in parts.keys]
+    representative, cell = group_rows(*cell_on_each_grid)
     return cell, [keys[representative] for keys in parts.keys]

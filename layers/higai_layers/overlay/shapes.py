@@ -12,85 +12,140 @@ from higai_layers import wkb
 from higai_layers.arrays import Array, Bools, Floats, Ints
 from higai_layers.crs import Extent, Projection
 from higai_layers.overlay.vertices import GAP, Vertices
+from higai_layers.wkb import LINE_DIMENSION, POINT_DIMENSION, POLYGON_DIMENSION
 
+NO_DIMENSION = -1
 _EARTH_GIRTH_M = 4.1e7
-_FIRST_MULTI_TYPE = 4
+_POLE_LAT = 90
+# In shapely's numbering, this type and those after it have parts.
+_FIRST_MULTI_TYPE = int(shapely.GeometryType.MULTIPOINT)
 
 
 def _no_ints() -> Ints:
     return np.empty(0, dtype=np.int64)
 
 
-def _no_path() -> Vertices:
+def _no_vertices() -> Vertices:
     return Vertices([np.empty(0), np.empty(0)], _no_ints())
+
+
+def _no_polygons() -> Array:
+    return np.empty(0, dtype=object)
 
 
 @dataclass
 class Shapes:
-    """`dimension` is 0, 1 or 2 per feature, or -1 where the geometry is missing or unusable."""
+    """`dimension` is 0, 1 or 2 per feature, or NO_DIMENSION where the geometry is missing or unusable."""
 
     projection: Projection
     dimension: Ints
-    points: Vertices = field(default_factory=_no_path)
-    lines: Vertices = field(default_factory=_no_path)
-    polygons: Array = field(default_factory=lambda: np.empty(0, dtype=object))
+    points: Vertices = field(default_factory=_no_vertices)
+    lines: Vertices = field(default_factory=_no_vertices)
+    # Single and valid, with the feature of each.
+    polygons: Array = field(default_factory=_no_polygons)
     polygon_feature: Ints = field(default_factory=_no_ints)
+    # Features whose polygons were not valid.
     repaired: Ints = field(default_factory=_no_ints)
     # Collections whose parts of lower dimension were left out.
     mixed: Ints = field(default_factory=_no_ints)
 
     @staticmethod
     def from_wkb(geometry: pa.Array, projection: Projection) -> "Shapes":
+        """Plain points and lines are read straight from the bytes. Anything else goes through shapely."""
         simple = wkb.simple_coordinates(geometry)
-        if simple:
-            easting, northing, counts, dimension = simple
-            if counts.min() > dimension and _plausible(easting, northing, projection).all():
-                shapes = Shapes(projection, np.full(len(geometry), dimension))
-                feature = np.arange(len(geometry))
-                if dimension:
-                    shapes.lines = _lines(easting, northing, counts, feature)
-                else:
-                    shapes.points = Vertices([easting, northing], feature)
-                return shapes
-        return Shapes.from_geometries(to_geometries(geometry), projection)
+        if simple is None or not _are_all_usable(simple, projection):
+            return Shapes.from_geometries(to_geometries(geometry), projection)
+        dimension = np.full(len(geometry), simple.dimension)
+        feature = np.arange(len(geometry))
+        if simple.dimension == POINT_DIMENSION:
+            points = Vertices([simple.easting, simple.northing], feature)
+            return Shapes(projection, dimension, points=points)
+        lines = _line_vertices(simple.easting, simple.northing, simple.vertex_counts, feature)
+        return Shapes(projection, dimension, lines=lines)
 
     @staticmethod
     def from_geometries(geometries: Array, projection: Projection) -> "Shapes":
-        coordinates, owner = shapely.get_coordinates(geometries, return_index=True)
-        usable = np.bincount(owner, minlength=len(geometries)) > 0
-        usable[owner[~_plausible(coordinates[:, 0], coordinates[:, 1], projection)]] = False
-        parts, feature = explode(geometries[usable], np.flatnonzero(usable))
-        kinds = shapely.get_dimensions(parts).astype(np.int64)
-        shapes = Shapes(projection, np.full(len(geometries), -1))
-        np.maximum.at(shapes.dimension, feature, kinds)
-        leading = kinds == shapes.dimension[feature]
-        shapes.mixed = np.unique(feature[~leading])
+        usable = _usable_features(geometries, projection)
+        parts, feature = explode(geometries[usable], usable)
+        # A feature has the highest dimension of its parts, and keeps only the parts of that dimension.
+        part_dimension = shapely.get_dimensions(parts).astype(np.int64)
+        dimension = np.full(len(geometries), NO_DIMENSION)
+        np.maximum.at(dimension, feature, part_dimension)
+        is_kept = part_dimension == dimension[feature]
+        is_point = is_kept & (part_dimension == POINT_DIMENSION)
+        is_line = is_kept & (part_dimension == LINE_DIMENSION)
 
-        chosen = leading & (kinds == 0)
-        shapes.points = Vertices(list(shapely.get_coordinates(parts[chosen]).T), feature[chosen])
-        chosen = leading & (kinds == 1)
-        easting, northing = shapely.get_coordinates(parts[chosen]).T
-        shapes.lines = _lines(easting, northing, shapely.get_num_coordinates(parts[chosen]), feature[chosen])
-        areal = np.flatnonzero(shapes.dimension == 2)
-        mended, broken = repair(geometries[areal])
-        shapes.repaired = areal[broken]
-        shapes.polygons, shapes.polygon_feature = polygon_parts(mended, areal)
-        return shapes
+        # Polygons are repaired as whole features, since their parts may overlap.
+        areal = np.flatnonzero(dimension == POLYGON_DIMENSION)
+        mended, was_broken = repair(geometries[areal])
+        polygons, polygon_feature = polygon_parts(mended, areal)
+        return Shapes(
+            projection,
+            dimension,
+            points=_from_points(parts[is_point], feature[is_point]),
+            lines=_from_lines(parts[is_line], feature[is_line]),
+            polygons=polygons,
+            polygon_feature=polygon_feature,
+            repaired=areal[was_broken],
+            mixed=np.unique(feature[~is_kept]),
+        )
 
     def without(self, unwanted: Bools) -> "Shapes":
         """The same batch, with these features treated as having no geometry."""
         if not unwanted.any():
             return self
-        owner = self.lines.feature
-        kept = ~unwanted[self.polygon_feature]
+        is_point_kept = ~unwanted[self.points.feature]
+        is_polygon_kept = ~unwanted[self.polygon_feature]
+        line_feature = np.where(unwanted[self.lines.feature], GAP, self.lines.feature)
         return replace(
             self,
-            dimension=np.where(unwanted, -1, self.dimension),
-            points=self.points.select(~unwanted[self.points.feature]),
-            lines=Vertices(self.lines.axes, np.where(unwanted[owner], GAP, owner)),
-            polygons=self.polygons[kept],
-            polygon_feature=self.polygon_feature[kept],
+            dimension=np.where(unwanted, NO_DIMENSION, self.dimension),
+            points=self.points.select(is_point_kept),
+            lines=Vertices(self.lines.axes, line_feature),
+            polygons=self.polygons[is_polygon_kept],
+            polygon_feature=self.polygon_feature[is_polygon_kept],
         )
+
+
+def _are_all_usable(simple: wkb.SimpleCoordinates, projection: Projection) -> bool:
+    # A point needs one vertex, and a line two.
+    if simple.vertex_counts.min() <= simple.dimension:
+        return False
+    return bool(_is_plausible(simple.easting, simple.northing, projection).all())
+
+
+def _usable_features(geometries: Array, projection: Projection) -> Ints:
+    """Those that have vertices, all of them plausible."""
+    coordinates, feature = shapely.get_coordinates(geometries, return_index=True)
+    easting, northing = coordinates.T
+    is_usable = np.bincount(feature, minlength=len(geometries)) > 0
+    implausible = feature[~_is_plausible(easting, northing, projection)]
+    is_usable[implausible] = False
+    return np.flatnonzero(is_usable)
+
+
+def _is_plausible(easting: Floats, northing: Floats, projection: Projection) -> Bools:
+    east_reach = _EARTH_GIRTH_M / projection.metres_per_unit
+    north_reach = _POLE_LAT if projection.wkt is None else east_reach
+    return (np.abs(easting) <= east_reach) & (np.abs(northing) <= north_reach)
+
+
+def _from_points(points: Array, feature: Ints) -> Vertices:
+    easting, northing = shapely.get_coordinates(points).T
+    return Vertices([easting, northing], feature)
+
+
+def _from_lines(lines: Array, feature: Ints) -> Vertices:
+    easting, northing = shapely.get_coordinates(lines).T
+    return _line_vertices(easting, northing, shapely.get_num_coordinates(lines), feature)
+
+
+def _line_vertices(easting: Floats, northing: Floats, vertex_counts: Array, feature: Ints) -> Vertices:
+    segment_feature = np.repeat(feature, vertex_counts)
+    last_vertices = np.cumsum(vertex_counts) - 1
+    segment_feature[last_vertices] = GAP
+    axes = [np.ascontiguousarray(easting), np.ascontiguousarray(northing)]
+    return Vertices(axes, segment_feature)
 
 
 def to_geometries(geometry: pa.Array) -> Array:
@@ -101,7 +156,8 @@ def to_geometries(geometry: pa.Array) -> Array:
 
 def in_lonlat(geometry: pa.Array, crs: CRS) -> Array:
     """Shapely geometries in the working CRS, vertex for vertex."""
-    return shapely.transform(to_geometries(geometry), Projection.of(crs).to_lonlat, interleaved=False)
+    projection = Projection.of(crs)
+    return shapely.transform(to_geometries(geometry), projection.to_lonlat, interleaved=False)
 
 
 def extent_of(geometries: Any) -> Extent:
@@ -110,10 +166,11 @@ def extent_of(geometries: Any) -> Extent:
 
 
 def repair(polygons: Array) -> tuple[Array, Bools]:
-    broken = ~shapely.is_valid(polygons) & ~shapely.is_missing(polygons)
+    """The polygons made valid, and which of them were not."""
+    is_broken = ~shapely.is_valid(polygons) & ~shapely.is_missing(polygons)
     mended = polygons.copy()
-    mended[broken] = shapely.make_valid(polygons[broken], method="structure", keep_collapsed=False)
-    return mended, broken
+    mended[is_broken] = shapely.make_valid(polygons[is_broken], method="structure", keep_collapsed=False)
+    return mended, is_broken
 
 
 def explode(geometries: Array, owner: Ints) -> tuple[Array, Ints]:
@@ -121,33 +178,23 @@ def explode(geometries: Array, owner: Ints) -> tuple[Array, Ints]:
     while (shapely.get_type_id(geometries) >= _FIRST_MULTI_TYPE).any():
         geometries, index = shapely.get_parts(geometries, return_index=True)
         owner = owner[index]
-    filled = shapely.is_geometry(geometries) & ~shapely.is_empty(geometries)
-    return geometries[filled], owner[filled]
+    is_filled = shapely.is_geometry(geometries) & ~shapely.is_empty(geometries)
+    return geometries[is_filled], owner[is_filled]
 
 
 def polygon_parts(geometries: Array, owner: Ints) -> tuple[Array, Ints]:
+    """As `explode`, leaving out points and lines."""
     parts, owner = explode(geometries, owner)
-    areal = shapely.get_dimensions(parts) == 2
-    return parts[areal], owner[areal]
+    is_polygon = shapely.get_dimensions(parts) == POLYGON_DIMENSION
+    return parts[is_polygon], owner[is_polygon]
 
 
 def polygons_in_lonlat(polygons: Array, projection: Projection, step: float) -> Array:
-    """Edges stay where they were drawn: long ones are split before they are transformed."""
+    """Edges stay where they were drawn: those longer than `step` are split before they are transformed."""
     west, south, east, north = shapely.bounds(polygons).T
-    large = np.maximum(east - west, north - south) > step
+    is_large = np.maximum(east - west, north - south) > step
     polygons = polygons.copy()
-    polygons[large] = shapely.segmentize(polygons[large], step)
+    polygons[is_large] = shapely.segmentize(polygons[is_large], step)
     if projection.wkt is None:
         return polygons
     return shapely.transform(polygons, projection.to_lonlat, interleaved=False)
-
-
-def _plausible(easting: Floats, northing: Floats, projection: Projection) -> Bools:
-    reach = _EARTH_GIRTH_M / projection.metres_per_unit
-    return (np.abs(easting) <= reach) & (np.abs(northing) <= (90 if projection.wkt is None else reach))
-
-
-def _lines(easting: Floats, northing: Floats, counts: Array, feature: Ints) -> Vertices:
-    owner = np.repeat(feature, counts)
-    owner[np.cumsum(counts) - 1] = GAP
-    return Vertices([np.ascontiguousarray(easting), np.ascontiguousarray(northing)], owner)

@@ -7,76 +7,119 @@ from itertools import pairwise
 import numpy as np
 
 from higai_layers import limits
-from higai_layers.arrays import Array, Floats, Ints, expand
+from higai_layers.arrays import Array, Bools, Floats, Ints, expand
+from higai_layers.messages import Message
 
 GAP = -1
 
+_BATCH = Message("overlay.batch", "One batch of features")
+_PIECES = Message("overlay.pieces", "pieces")
+_FEWER_PIECES = Message(
+    "overlay.fewer_pieces", "Check the layer's CRS and the grid's cell size, or lower the batch size."
+)
+
 
 def refuse_too_many(pieces: float) -> None:
-    remedy = "Check the layer's CRS and the grid's cell size, or lower the batch size."
-    limits.refuse_over(pieces, limits.PIECES_PER_BATCH, "One batch of features", "pieces", remedy)
+    limits.refuse_over(pieces, limits.PIECES_PER_BATCH, _BATCH, unit=_PIECES, remedy=_FEWER_PIECES)
 
 
 @dataclass
 class Vertices:
-    """`feature[i]` owns the segment from vertex i to i + 1; it is GAP at the end of each part.
+    """`feature[i]` owns segment i, from vertex i to i + 1; it is GAP at the end of each part.
 
     `axes` holds the coordinates: two to begin with, then any that are linear in those over a segment.
+
+    >>> line = Vertices([np.array([0.5, 2.5]), np.array([0.0, 4.0])], feature=np.array([7, GAP]))
+    >>> line.cut_at_integers(axis=0, snap=0)
+    Vertices(axes=[array([0.5, 1. , 2. , 2.5]), array([0., 1., 3., 4.])], feature=array([ 7,  7,  7, -1]))
     """
 
     axes: list[Floats]
     feature: Ints
 
+    @property
+    def is_drawn(self) -> Bools:
+        """For each segment, whether it belongs to a line, and is not the jump from one part to the next."""
+        return self.feature[:-1] != GAP
+
+    def with_axes(self, *axes: Floats) -> "Vertices":
+        return Vertices([*self.axes, *axes], self.feature)
+
+    def select(self, vertices: Array | slice) -> "Vertices":
+        axes = [values[vertices] for values in self.axes]
+        return Vertices(axes, self.feature[vertices])
+
     def insert(self, segment: Ints, fraction: Floats) -> "Vertices":
-        """Add vertices at fractions of segments, which must come in order along the path."""
+        """Add vertices at fractions of segments, which must come in order along the lines."""
         if not len(segment):
             return self
+        # A new vertex follows its segment's start, and all the new ones before it.
         added = segment + np.arange(1, len(segment) + 1)
-        source = np.ones(len(self.feature) + len(segment), dtype=np.int64)
-        source[added] = source[0] = 0
-        np.cumsum(source, out=source)
-        axes, following = [], segment + 1
-        for axis in self.axes:
-            grown, start = axis[source], axis[segment]
-            grown[added] = start + fraction * (axis[following] - start)
+        # Every vertex begins as a copy of an old one: itself, or the start of its segment.
+        original = np.ones(len(self.feature) + len(segment), dtype=np.int64)
+        original[0] = 0
+        original[added] = 0
+        np.cumsum(original, out=original)
+
+        segment_end = segment + 1
+        axes = []
+        for values in self.axes:
+            grown = values[original]
+            start = values[segment]
+            grown[added] = start + fraction * (values[segment_end] - start)
             axes.append(grown)
-        return Vertices(axes, self.feature[source])
+        return Vertices(axes, self.feature[original])
 
     def densify(self, step: float) -> "Vertices":
         """Split segments evenly until none spans more than `step` on either of the first two axes."""
-        span = np.maximum(np.abs(np.diff(self.axes[0])), np.abs(np.diff(self.axes[1])))
-        long = np.flatnonzero((span > step) & (self.feature[:-1] != GAP))
-        parts = np.ceil(span[long] / step)
-        refuse_too_many(parts.sum())
-        run, place = expand(parts.astype(np.int64) - 1)
-        return self.insert(long[run], (place + 1) / parts[run])
+        east, north = self.axes[:2]
+        span = np.maximum(np.abs(np.diff(east)), np.abs(np.diff(north)))
+        long_segments = np.flatnonzero((span > step) & self.is_drawn)
+        part_counts = np.ceil(span[long_segments] / step)
+        refuse_too_many(part_counts.sum())
+        run, offset = expand(part_counts.astype(np.int64) - 1)
+        fraction = (offset + 1) / part_counts[run]
+        return self.insert(long_segments[run], fraction)
 
     def cut_at_integers(self, axis: int, snap: float) -> "Vertices":
         """Add a vertex wherever an axis passes a whole number by more than `snap`."""
-        values = self.axes[axis]
-        above, below = np.floor(values + snap), np.ceil(values - snap)
-        first = np.minimum(above[:-1], above[1:])
-        cuts = np.maximum(below[:-1], below[1:]) - first - 1
-        crossing = np.flatnonzero((cuts > 0) & (self.feature[:-1] != GAP))
-        cuts = cuts[crossing]
-        refuse_too_many(cuts.sum())
-        run, place = expand(cuts.astype(np.int64))
+        segment, fraction = self._integer_crossings(self.axes[axis], snap)
+        return self.insert(segment, fraction)
+
+    def _integer_crossings(self, values: Floats, snap: float) -> tuple[Ints, Floats]:
+        floor = np.floor(values + snap)
+        ceiling = np.ceil(values - snap)
+        # A segment crosses the whole numbers between its lower floor and its higher ceiling.
+        lower_floor = np.minimum(floor[:-1], floor[1:])
+        cut_counts = np.maximum(ceiling[:-1], ceiling[1:]) - lower_floor - 1
+        crossing = np.flatnonzero((cut_counts > 0) & self.is_drawn)
+        cut_counts = cut_counts[crossing]
+        refuse_too_many(cut_counts.sum())
+
+        run, offset = expand(cut_counts.astype(np.int64))
         segment = crossing[run]
-        start, end = values[segment], values[segment + 1]
-        line = first[segment] + np.where(end > start, place + 1, cuts[run] - place)
-        return self.insert(segment, (line - start) / (end - start))
+        start = values[segment]
+        end = values[segment + 1]
+        # A falling segment meets the highest number first.
+        above_floor = np.where(end > start, offset + 1, cut_counts[run] - offset)
+        crossed = lower_floor[segment] + above_floor
+        return segment, (crossed - start) / (end - start)
 
-    def select(self, vertices: Array | slice) -> "Vertices":
-        return Vertices([axis[vertices] for axis in self.axes], self.feature[vertices])
-
-    def chunks(self, vertices: int) -> Iterator["Vertices"]:
+    def chunks(self, vertex_count: int) -> Iterator["Vertices"]:
         """Runs of whole features of about this many vertices, so that their arrays stay in cache."""
-        if len(self.feature) <= vertices:
+        total = len(self.feature)
+        if total <= vertex_count:
             yield self
             return
-        starts = np.flatnonzero(self.feature[:-1] == GAP) + 1
-        starts = starts[self.feature[starts] != self.feature[starts - 2]]
-        nearest = np.searchsorted(starts, np.arange(vertices, len(self.feature), vertices))
-        bounds = [0, *np.unique(starts[nearest[nearest < len(starts)]]), len(self.feature)]
-        for start, stop in pairwise(bounds):
+        for start, stop in pairwise([0, *self._chunk_starts(vertex_count), total]):
             yield self.select(slice(start, stop))
+
+    def _chunk_starts(self, vertex_count: int) -> Ints:
+        part_starts = np.flatnonzero(~self.is_drawn) + 1
+        # Two vertices back, over the gap, is the last segment of the part before.
+        is_new_feature = self.feature[part_starts] != self.feature[part_starts - 2]
+        feature_starts = part_starts[is_new_feature]
+        even_starts = np.arange(vertex_count, len(self.feature), vertex_count)
+        next_feature = np.searchsorted(feature_starts, even_starts)
+        next_feature = next_feature[next_feature < len(feature_starts)]
+        return np.unique(feature_starts[next_feature])
