@@ -14,6 +14,7 @@ from pyproj import CRS
 
 from higai_layers import wkb
 from higai_layers.gdal_option import gdal_option
+from higai_layers.messages import Message
 from higai_layers.read.numbers import whole
 
 GEOMETRY = "geom"
@@ -21,35 +22,44 @@ _KEY = "fid"
 # Older GDAL warns about later versions.
 _VERSION = "1.2"
 _CACHE_OPTION = "OGR_SQLITE_CACHE"
-_INDEX_MB_PER_FEATURE, _MOST_CACHE_MB = 6e-5, 600
+_LEAST_CACHE_MB = 2
+_INDEX_MB_PER_FEATURE = 6e-5
+_MOST_CACHE_MB = 600
+_EPSG_CONFIDENCE_PERCENT = 90
+_STORED_AS_TEXT = (pa.types.is_null, pa.types.is_time, pa.types.is_decimal, pa.types.is_string_view)
 
 
 def quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
+    """A name as SQL needs it."""
+    escaped = name.replace('"', '""')
+    return f'"{escaped}"'
 
 
 def free_names(names: Sequence[str], reserved: Iterable[str]) -> list[str]:
     """The user's column names, with `_source` added to any that SQL could not tell from another."""
     taken = {name.lower() for name in (*reserved, _KEY, GEOMETRY, "geometry")}
-    wanted = {name.lower() for name in names}
-    result = []
+    originals = {name.lower() for name in names}
+    free = []
     for name in names:
-        candidate = name
-        while not candidate or candidate.lower() in taken or (candidate != name and candidate.lower() in wanted):
-            candidate += "_source"
-        taken.add(candidate.lower())
-        result.append(candidate)
-    return result
+        if not name or name.lower() in taken:
+            name += "_source"
+            # A made-up name must also leave later columns their own.
+            while name.lower() in taken or name.lower() in originals:
+                name += "_source"
+        taken.add(name.lower())
+        free.append(name)
+    return free
 
 
 def storable(column: pa.Array | pa.ChunkedArray) -> pa.Array:
     """The column in a type that a GeoPackage holds without loss."""
     column = whole(column)
-    column = column.storage if isinstance(column, pa.ExtensionArray) else column
-    kind = column.type
-    if pa.types.is_nested(kind) or pa.types.is_duration(kind):
-        return whole(pa.array(column.to_pandas().map(str, na_action="ignore"), pa.string(), from_pandas=True))
-    if pa.types.is_null(kind) or pa.types.is_time(kind) or pa.types.is_decimal(kind) or pa.types.is_string_view(kind):
+    if isinstance(column, pa.ExtensionArray):
+        column = column.storage
+    if pa.types.is_nested(column.type) or pa.types.is_duration(column.type):
+        texts = column.to_pandas().map(str, na_action="ignore")
+        return whole(pa.array(texts, pa.string(), from_pandas=True))
+    if any(is_type(column.type) for is_type in _STORED_AS_TEXT):
         return column.cast(pa.string())
     return column
 
@@ -64,81 +74,116 @@ def write_layer(
     """Add a layer. With `geometry_types` (the WKB types present), the column GEOMETRY is its geometry."""
     batches = iter(batches)
     first = next(batches)
-    schema, batches, spatial = first.schema, chain([first], batches), {}
+    batches = chain([first], batches)
+    spatial_options = {}
     if geometry_types is not None:
         layer_type = wkb.layer_type(geometry_types)
-        spatial = {"geometry_name": GEOMETRY, "geometry_type": layer_type, "crs": _crs_text(crs)}
+        spatial_options = {"geometry_name": GEOMETRY, "geometry_type": layer_type, "crs": _crs_text(crs)}
         if layer_type.startswith("Multi"):
-            at = schema.get_field_index(GEOMETRY)
-            batches = (batch.set_column(at, schema.field(at), wkb.promote(batch.column(at))) for batch in batches)
+            batches = map(_promoted, batches)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             pyogrio.write_arrow(
-                pa.RecordBatchReader.from_batches(schema, batches),
+                pa.RecordBatchReader.from_batches(first.schema, batches),
                 path,
                 layer=name,
                 driver="GPKG",
                 dataset_options={"VERSION": _VERSION},
                 layer_options={"GEOMETRY_NAME": GEOMETRY, "FID": _KEY},
-                **spatial,
+                **spatial_options,
             )
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
-        raise OSError(f"layer {name!r} of {path.name}: {error}") from None
+        # `staging` turns this into an input error, as it does a full disk.
+        fault = Message(
+            "write.layer_failed", "layer {layer!r} of {file}: {error}", layer=name, file=path.name, error=error
+        )
+        raise OSError(fault) from None
+
+
+def _promoted(batch: pa.RecordBatch) -> pa.RecordBatch:
+    index = batch.schema.get_field_index(GEOMETRY)
+    geometry = wkb.promote(batch.column(index))
+    return batch.set_column(index, batch.schema.field(index), geometry)
+
+
+def _crs_text(crs: CRS | None) -> str | None:
+    if crs is None:
+        return None
+    code = crs.to_epsg(min_confidence=_EPSG_CONFIDENCE_PERCENT)
+    return f"EPSG:{code}" if code else crs.to_wkt()
 
 
 def index_cache(feature_count: int) -> AbstractContextManager[None]:
     """Room for a large layer's spatial index, whose rows reach SQLite in no useful order."""
-    cache_mb = int(min(2 + feature_count * _INDEX_MB_PER_FEATURE, _MOST_CACHE_MB))
-    return gdal_option(_CACHE_OPTION, pyogrio.get_gdal_config_option(_CACHE_OPTION) or cache_mb)
+    needed_mb = _LEAST_CACHE_MB + feature_count * _INDEX_MB_PER_FEATURE
+    cache_mb = int(min(needed_mb, _MOST_CACHE_MB))
+    users_choice = pyogrio.get_gdal_config_option(_CACHE_OPTION)
+    return gdal_option(_CACHE_OPTION, users_choice or cache_mb)
 
 
 def write_table(path: Path, name: str, table: pa.Table, crs: CRS | None = None) -> None:
     """Add a layer that fits in memory; a map layer if `crs` is given."""
-    types = set(wkb.type_codes(whole(table[GEOMETRY])).tolist()) if crs else None
-    record = pa.record_batch([whole(column) for column in table.columns], schema=table.schema)
-    write_layer(path, name, [record], types, crs)
+    columns = [whole(column) for column in table.columns]
+    batch = pa.record_batch(columns, schema=table.schema)
+    geometry_types = None
+    if crs is not None:
+        geometry_types = set(wkb.type_codes(batch[GEOMETRY]).tolist())
+    write_layer(path, name, [batch], geometry_types, crs)
 
 
 def write_attributes(path: Path, tables: Mapping[str, pa.Table]) -> None:
     """Add small tables of text and numbers. Plain SQL does it in a fraction of the time GDAL takes to open the file."""
+    names = list(tables)
     if not path.exists():
-        (name, table), *rest = tables.items()
-        write_table(path, name, table)
-        tables = dict(rest)
+        # It takes GDAL to make the file.
+        first = names.pop(0)
+        write_table(path, first, tables[first])
     with connect(path, write=True) as connection:
-        for name, table in tables.items():
-            columns = "".join(f", {quoted(field.name)} {_sql_type(field.type)}" for field in table.schema)
-            connection.execute(
-                f"CREATE TABLE {quoted(name)} ({_KEY} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL{columns})"
-            )
-            rows = zip(*(column.to_pylist() for column in table.columns), strict=True)
-            connection.executemany(f"INSERT INTO {quoted(name)} VALUES (NULL{', ?' * table.num_columns})", rows)
-            connection.execute(
-                "INSERT INTO gpkg_contents (table_name, data_type, identifier, srs_id) VALUES (?, 'attributes', ?, 0)",
-                [name, name],
-            )
+        for name in names:
+            _add_attribute_table(connection, name, tables[name])
 
 
-def _sql_type(kind: pa.DataType) -> str:
-    if pa.types.is_boolean(kind):
+def _add_attribute_table(connection: sqlite3.Connection, name: str, table: pa.Table) -> None:
+    definitions = [f"{_KEY} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL"]
+    definitions += [f"{quoted(field.name)} {_sql_type(field.type)}" for field in table.schema]
+    connection.execute(f"CREATE TABLE {quoted(name)} ({', '.join(definitions)})")
+
+    columns = [column.to_pylist() for column in table.columns]
+    rows = zip(*columns, strict=True)
+    placeholders = ", ?" * len(columns)
+    connection.executemany(f"INSERT INTO {quoted(name)} VALUES (NULL{placeholders})", rows)
+    connection.execute(
+        "INSERT INTO gpkg_contents (table_name, data_type, identifier, srs_id) VALUES (?, 'attributes', ?, 0)",
+        [name, name],
+    )
+
+
+def _sql_type(arrow_type: pa.DataType) -> str:
+    if pa.types.is_boolean(arrow_type):
         return "BOOLEAN"
-    return "INTEGER" if pa.types.is_integer(kind) else "REAL" if pa.types.is_floating(kind) else "TEXT"
-
-
-def _crs_text(crs: CRS | None) -> str | None:
-    code = crs.to_epsg(min_confidence=90) if crs else None
-    return f"EPSG:{code}" if code else crs.to_wkt() if crs else None
+    if pa.types.is_integer(arrow_type):
+        return "INTEGER"
+    if pa.types.is_floating(arrow_type):
+        return "REAL"
+    return "TEXT"
 
 
 @contextmanager
 def connect(path: Path, *, write: bool = False) -> Iterator[sqlite3.Connection]:
     """A connection that commits on success and always closes. Reading leaves no side files."""
-    address = f"{path.resolve().as_uri()}?{'mode=rw' if write else 'immutable=1'}"
-    # SQLite takes a network share as part of the path, not as the host.
-    address = address if address.startswith("file:///") else address.replace("file://", "file:////", 1)
-    with closing(sqlite3.connect(address, uri=True)) as connection, connection:
+    access = "mode=rw" if write else "immutable=1"
+    uri = f"{_sqlite_uri(path)}?{access}"
+    with closing(sqlite3.connect(uri, uri=True)) as connection, connection:
         if write:
             # Files are written under a scratch name and flushed once, so a journal would protect nothing.
             connection.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
         yield connection
+
+
+def _sqlite_uri(path: Path) -> str:
+    uri = path.resolve().as_uri()
+    if uri.startswith("file:///"):
+        return uri
+    # SQLite takes a network share as part of the path, not as the host.
+    return uri.replace("file://", "file:////", 1)

@@ -1,77 +1,128 @@
 """A folder of results that is replaced as a whole, or left as it was."""
 
-import os
 import shutil
 import sqlite3
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, Timeout
 
 from higai_layers.errors import InputError
+from higai_layers.messages import Message, Text
+from higai_layers.write.text import flush_to_disk
 
 SUPERSEDED = "superseded"
 _WORK = ".higai-work"
 
 
+class _Move(NamedTuple):
+    source: Path
+    target: Path
+
+
 @contextmanager
 def staging(folder: Path) -> Iterator[Path]:
     """An empty folder inside `folder`, on the same disk, that is gone afterwards."""
-    work, is_new = folder / _WORK, not folder.exists()
+    is_new = not folder.exists()
+    work = folder / _WORK
+    staged = work / "new"
+    lock = _acquire_lock(work, folder)
+    try:
+        # Whatever is here was left by a run that was killed.
+        shutil.rmtree(staged, ignore_errors=True)
+        staged.mkdir()
+        yield staged
+    except (OSError, sqlite3.OperationalError) as error:
+        fault = Message(
+            "write.results_failed",
+            "{folder}: the results could not be written ({error}). Earlier results are unchanged. "
+            "Check that the disk has room, and close the files in QGIS or Excel.",
+            folder=folder,
+            error=_words_of(error),
+        )
+        raise InputError(fault) from None
+    finally:
+        shutil.rmtree(staged, ignore_errors=True)
+        lock.release()
+        shutil.rmtree(work, ignore_errors=True)
+        if is_new:
+            # This removes only an empty folder.
+            with suppress(OSError):
+                folder.rmdir()
+
+
+def _acquire_lock(work: Path, folder: Path) -> BaseFileLock:
     try:
         work.mkdir(parents=True, exist_ok=True)
         lock = FileLock(work / "lock")
         lock.acquire(timeout=0)
     except Timeout:
-        raise InputError(f"{folder}: another run is writing here. Wait for it, or choose another folder.") from None
+        fault = Message(
+            "write.folder_in_use",
+            "{folder}: another run is writing here. Wait for it, or choose another folder.",
+            folder=folder,
+        )
+        raise InputError(fault) from None
     except OSError as error:
-        raise InputError(f"{folder}: cannot write here ({error.strerror}). Choose another folder.") from None
-    try:
-        # Whatever is here was left by a run that was killed.
-        shutil.rmtree(work / "new", ignore_errors=True)
-        (work / "new").mkdir()
-        yield work / "new"
-    except (OSError, sqlite3.OperationalError) as error:
-        raise InputError(
-            f"{folder}: the results could not be written ({error}). Earlier results are unchanged. "
-            "Check that the disk has room, and close the files in QGIS or Excel."
-        ) from None
-    finally:
-        shutil.rmtree(work / "new", ignore_errors=True)
-        lock.release()
-        shutil.rmtree(work, ignore_errors=True)
-        if is_new:
-            with suppress(OSError):
-                folder.rmdir()
+        fault = Message(
+            "write.folder_not_writable",
+            "{folder}: cannot write here ({error}). Choose another folder.",
+            folder=folder,
+            error=error.strerror,
+        )
+        raise InputError(fault) from None
+    return lock
+
+
+def _words_of(error: Exception) -> Text:
+    """The message that one of our writers raised, or else the system's own words."""
+    if error.args and isinstance(error.args[0], Message):
+        return error.args[0]
+    return str(error)
 
 
 def require_replaceable(
     folder: Path, names: Sequence[str], is_ours: Callable[[Path], bool], inputs: Sequence[Path]
 ) -> None:
-    for target in (folder / name for name in names):
+    """Refuse if a named file exists, and is an input, someone else's, or open."""
+    for name in names:
+        target = folder / name
         if not target.exists():
             continue
         if any(target.samefile(path) for path in inputs):
-            raise InputError(f"{target}: this is an input, and the results would replace it. Choose another folder.")
-        if not is_ours(target):
-            raise InputError(
-                f"{target}: higai did not write this file and will not replace it. Move it, or choose another folder."
+            fault = Message(
+                "write.would_replace_input",
+                "{file}: this is an input, and the results would replace it. Choose another folder.",
+                file=target,
             )
+            raise InputError(fault)
+        if not is_ours(target):
+            fault = Message(
+                "write.would_replace_foreign",
+                "{file}: higai did not write this file and will not replace it. Move it, or choose another folder.",
+                file=target,
+            )
+            raise InputError(fault)
         _require_closed(target)
 
 
 def _require_closed(path: Path) -> None:
     """SQLite would apply an open database's log to the new file, and ruin it."""
     log = path.with_name(path.name + "-wal")
+    if not log.exists():
+        return
+    # The last connection to close removes a log that a crash left behind.
+    with suppress(sqlite3.Error), closing(sqlite3.connect(path)) as connection:
+        connection.execute("SELECT count(*) FROM sqlite_master").fetchone()
     if log.exists():
-        # The last connection to close removes a log that a crash left behind.
-        with suppress(sqlite3.Error), closing(sqlite3.connect(path)) as connection:
-            connection.execute("SELECT count(*) FROM sqlite_master").fetchone()
-        if log.exists():
-            raise InputError(
-                f"{path}: the file is open in another program, such as QGIS. Close it there and run again."
-            )
+        fault = Message(
+            "write.file_open",
+            "{file}: the file is open in another program, such as QGIS. Close it there and run again.",
+            file=path,
+        )
+        raise InputError(fault)
 
 
 def publish(staged: Path, folder: Path, names: Sequence[str], stale: Sequence[Path] = ()) -> None:
@@ -79,29 +130,40 @@ def publish(staged: Path, folder: Path, names: Sequence[str], stale: Sequence[Pa
 
     Each name always holds a whole file, old or new, even if the process is killed on the way.
     """
-    kept = staged / ".earlier"
-    kept.mkdir()
-    # Pairs of what to move back and where; a new file with no forerunner goes back to the staging folder.
-    undo: list[tuple[Path, Path]] = []
+    earlier = staged / ".earlier"
+    earlier.mkdir()
     for name in names:
-        with (staged / name).open("rb+") as file:
-            os.fsync(file.fileno())
-        if (folder / name).exists():
-            _require_closed(folder / name)
-            _keep_copy(folder / name, kept / name)
+        flush_to_disk(staged / name)
+        target = folder / name
+        if target.exists():
+            _require_closed(target)
+            _keep_copy(target, earlier / name)
+    undo: list[_Move] = []
     try:
         for path in stale:
-            _require_closed(path)
-            (folder / SUPERSEDED).mkdir(exist_ok=True)
-            aside = path.replace(folder / SUPERSEDED / path.name)
-            undo.append((aside, path))
+            undo.append(_move_aside(path, folder / SUPERSEDED))
         for name in names:
-            target = (staged / name).replace(folder / name)
-            undo.append((kept / name, target) if (kept / name).exists() else (target, staged / name))
+            undo.append(_move_in(staged / name, target=folder / name, earlier_copy=earlier / name))
     except BaseException:
-        for moved, home in reversed(undo):
-            moved.replace(home)
+        for move in reversed(undo):
+            move.source.replace(move.target)
         raise
+
+
+def _move_aside(path: Path, superseded: Path) -> _Move:
+    """Returns the move that undoes it."""
+    _require_closed(path)
+    superseded.mkdir(exist_ok=True)
+    aside = path.replace(superseded / path.name)
+    return _Move(source=aside, target=path)
+
+
+def _move_in(new: Path, *, target: Path, earlier_copy: Path) -> _Move:
+    """Returns the move that undoes it. A file with no forerunner goes back to the staging folder."""
+    new.replace(target)
+    if earlier_copy.exists():
+        return _Move(source=earlier_copy, target=target)
+    return _Move(source=target, target=new)
 
 
 def _keep_copy(path: Path, copy: Path) -> None:

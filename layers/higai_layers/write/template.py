@@ -1,6 +1,7 @@
 """Copies of a map layer with other numbers in it, at half the cost of writing its geometry and index again."""
 
 import shutil
+import sqlite3
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from higai_layers.arrays import Floats
 from higai_layers.write.geopackage import connect, quoted
 
 # Values bound to one statement; the oldest SQLite allows 999.
-_VARIABLES = 990
+_MOST_VARIABLES = 990
 
 
 class LayerTemplate:
@@ -18,13 +19,18 @@ class LayerTemplate:
 
     def __init__(self, path: Path, layer: str, folder: Path) -> None:
         folder.mkdir()
-        self._layer, self._full, self._empty = layer, folder / "full", folder / "empty"
+        self._layer = layer
+        self._full = folder / "full"
+        self._empty = folder / "empty"
         shutil.copyfile(path, self._full)
         shutil.copyfile(path, self._empty)
         with connect(self._empty, write=True) as connection:
-            self._columns = [row[1] for row in connection.execute(f"PRAGMA table_info({quoted(layer)})")]
-            query = "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?"
-            self._triggers = dict(connection.execute(query, [layer]))
+            columns = connection.execute("SELECT name FROM pragma_table_info(?)", [layer])
+            self._column_names = [name for (name,) in columns]
+            triggers = connection.execute(
+                "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?", [layer]
+            )
+            self._triggers = dict(triggers)
             # Without its triggers, the table can be emptied and refilled while its index and count stay.
             for name in self._triggers:
                 connection.execute(f"DROP TRIGGER {quoted(name)}")
@@ -36,20 +42,34 @@ class LayerTemplate:
             shutil.copyfile(self._full, path)
             return
         shutil.copyfile(self._empty, path)
-        names, values = list(changed), np.column_stack(list(changed.values()))
-        row, step = f"({','.join('?' * len(names))})", max(_VARIABLES // len(names), 1)
         with connect(path, write=True) as connection:
             connection.execute("ATTACH ? AS template", [str(self._full)])
-            connection.execute("PRAGMA temp_store = MEMORY")
-            connection.execute(f"CREATE TEMP TABLE fresh ({', '.join(map(quoted, names))})")
-            for start in range(0, len(values), step):
-                part = values[start : start + step]
-                connection.execute(f"INSERT INTO fresh VALUES {','.join([row] * len(part))}", part.ravel().tolist())
-            chosen = ", ".join(f"{'fresh' if name in changed else 'old'}.{quoted(name)}" for name in self._columns)
-            layer = quoted(self._layer)
-            connection.execute(
-                f"INSERT INTO main.{layer} SELECT {chosen} FROM template.{layer} AS old CROSS JOIN fresh "
-                "ON fresh.rowid = old.fid"
-            )
+            _load_fresh_values(connection, changed)
+            connection.execute(self._refill_statement(changed))
             for definition in self._triggers.values():
                 connection.execute(definition)
+
+    def _refill_statement(self, changed: Mapping[str, Floats]) -> str:
+        selected = []
+        for name in self._column_names:
+            table = "fresh" if name in changed else "old"
+            selected.append(f"{table}.{quoted(name)}")
+        layer = quoted(self._layer)
+        return (
+            f"INSERT INTO main.{layer} SELECT {', '.join(selected)} "
+            f"FROM template.{layer} AS old CROSS JOIN fresh ON fresh.rowid = old.fid"
+        )
+
+
+def _load_fresh_values(connection: sqlite3.Connection, columns: Mapping[str, Floats]) -> None:
+    """Fill the temporary table `fresh`, with as many rows to a statement as SQLite takes."""
+    names = ", ".join(quoted(name) for name in columns)
+    connection.execute("PRAGMA temp_store = MEMORY")
+    connection.execute(f"CREATE TEMP TABLE fresh ({names})")
+    rows = np.column_stack(list(columns.values()))
+    row_placeholders = "(" + ",".join("?" * len(columns)) + ")"
+    rows_per_statement = max(_MOST_VARIABLES // len(columns), 1)
+    for start in range(0, len(rows), rows_per_statement):
+        some_rows = rows[start : start + rows_per_statement]
+        placeholders = ",".join([row_placeholders] * len(some_rows))
+        connection.execute(f"INSERT INTO fresh VALUES {placeholders}", some_rows.ravel().tolist())

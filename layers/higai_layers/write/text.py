@@ -8,20 +8,37 @@ from pathlib import Path
 from typing import Any
 
 from higai_layers.errors import InputError
+from higai_layers.messages import Message
+
+# The start of a text that a spreadsheet would run as a formula.
+_FORMULA_START = r"^(?=[=+\-@\t\r])"
 
 
 def csv_bytes(frame: Any) -> bytes:
     """A DataFrame as CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     import pandas as pd
 
-    def defused(texts: Any) -> Any:
-        return texts.astype("string").str.replace(r"^(?=[=+\-@\t\r])", "'", regex=True)
-
-    safe = frame.apply(lambda column: column if pd.api.types.is_numeric_dtype(column) else defused(column))
-    safe.columns = defused(pd.Series(frame.columns))
+    safe = frame.apply(_defused_unless_numeric)
+    safe.columns = _defused(pd.Series(frame.columns))
     text = safe.to_csv(index=False, lineterminator="\n", float_format="%.12g")
     # Without the mark, Japanese Excel reads UTF-8 as CP932.
-    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+    encoding = "ascii" if text.isascii() else "utf-8-sig"
+    return text.encode(encoding)
+
+
+def _defused_unless_numeric(column: Any) -> Any:
+    from pandas.api.types import is_numeric_dtype
+
+    return column if is_numeric_dtype(column) else _defused(column)
+
+
+def _defused(texts: Any) -> Any:
+    return texts.astype("string").str.replace(_FORMULA_START, "'", regex=True)
+
+
+def flush_to_disk(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
 
 
 @contextmanager
@@ -32,11 +49,14 @@ def replacing(target: Path) -> Iterator[Path]:
         with tempfile.TemporaryDirectory(prefix=".higai-", dir=target.parent) as folder:
             draft = Path(folder) / target.name
             yield draft
-            with draft.open("rb+") as file:
-                os.fsync(file.fileno())
+            flush_to_disk(draft)
             draft.replace(target)
     except OSError as error:
-        raise InputError(
-            f"{target}: cannot be written ({error.strerror or error}). "
-            "Check the folder and the free space, and close the file in other programs."
-        ) from None
+        fault = Message(
+            "write.file_failed",
+            "{file}: cannot be written ({error}). "
+            "Check the folder and the free space, and close the file in other programs.",
+            file=target,
+            error=error.strerror or error,
+        )
+        raise InputError(fault) from None
