@@ -18,18 +18,23 @@ CODES = {
     "100m": 5339359906,
     "50m": 533935990600,
 }
+# How each level divides an 80 km cell: first with a digit each for row and column, then by quartering.
+SQUARE_DIVISIONS = {"80km": [], "10km": [8], "100m": [8, 10, 10], "50m": [8, 10, 10, 2]}
+QUARTERINGS = {"500m": 1, "250m": 2, "125m": 3}
 
 
 def by_the_standard(lat, lon, level):
-    """JIS X 0410 step by step, in exact fractions."""
-    (p, lat), (u, lon) = divmod(lat * Fraction(3, 2), 1), divmod(lon - 100, 1)
-    code = f"{p}{u:02}"
-    pairs = {"80km": [], "10km": [8], "100m": [8, 10, 10], "50m": [8, 10, 10, 2]}.get(level, [8, 10])
-    for parts in pairs:
-        (row, lat), (column, lon) = divmod(lat * parts, 1), divmod(lon * parts, 1)
+    """JIS X 0410 step by step, in exact fractions. `north` and `east` are the place within the cell so far."""
+    row, north = divmod(lat * Fraction(3, 2), 1)
+    column, east = divmod(lon - 100, 1)
+    code = f"{row}{column:02}"
+    for parts in SQUARE_DIVISIONS.get(level, [8, 10]):
+        row, north = divmod(north * parts, 1)
+        column, east = divmod(east * parts, 1)
         code += f"{row}{column}"
-    for _ in range({"500m": 1, "250m": 2, "125m": 3}.get(level, 0)):
-        (row, lat), (column, lon) = divmod(lat * 2, 1), divmod(lon * 2, 1)
+    for _ in range(QUARTERINGS.get(level, 0)):
+        row, north = divmod(north * 2, 1)
+        column, east = divmod(east * 2, 1)
         code += str(1 + 2 * row + column)
     return int(code)
 
@@ -54,7 +59,8 @@ def test_bounds_hold_their_points(level):
     lon, lat = np.random.default_rng(1).uniform([122, 20], [154, 46], (5000, 2)).T
     codes = mesh.encode(lat=lat, lon=lon, level=level)
     west, south, east, north = mesh.bounds(codes.astype(str), level=level).T
-    assert ((west <= lon) & (lon < east) & (south <= lat) & (lat < north)).all()
+    assert ((west <= lon) & (lon < east)).all()
+    assert ((south <= lat) & (lat < north)).all()
     assert (mesh.encode(lat=south, lon=west, level=level) == codes).all()
 
 
