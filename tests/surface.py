@@ -11,6 +11,7 @@ import typer
 from pydantic import BaseModel
 
 import higai
+from higai.api.results import ScenarioResults
 from higai.assessment.spec import AssessmentSpec
 from higai.cli import app
 from higai.ground.shake.fault import Fault
@@ -18,7 +19,6 @@ from higai.hazard import own_methods
 from higai.inputs.model_file import _Extension
 from higai.models.catalogue import packaged_model, packaged_names
 from higai.models.schema import ModelSpec
-from higai.results.stored import ScenarioResults
 from higai.risk.road_closure import RoadCosts
 from higai.studies import liquefaction, road, school, sewer
 

@@ -8,9 +8,8 @@ from higai_layers.errors import InputError
 
 if TYPE_CHECKING:
     from higai import damage, hazard, mesh, risk
-    from higai.assessment.definition import Assessment
-    from higai.assessment.run import run
-    from higai.results.stored import Results, load
+    from higai.api.assessments import Assessment, run
+    from higai.api.results import Results, load
     from higai_layers.read.raster import Raster
 
 __all__ = [
@@ -28,10 +27,10 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Assessment": "higai.assessment.definition",
+    "Assessment": "higai.api.assessments",
     "Raster": "higai_layers.read.raster",
-    "Results": "higai.results.stored",
-    "load": "higai.results.stored",
-    "run": "higai.assessment.run",
+    "Results": "higai.api.results",
+    "load": "higai.api.results",
+    "run": "higai.api.assessments",
 }
 __getattr__, __dir__ = on_first_use(__name__, __all__, _HOMES)

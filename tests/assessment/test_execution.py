@@ -72,7 +72,7 @@ def test_a_cluster_gives_the_serial_result_even_if_a_worker_is_killed(demo, seri
         assert_same(higai.run(demo / "assessment.toml", scheduler=address, batch_size=1500), serial, exact=True)
 
         def kill_one_midway(stage, done, total):
-            if stage == "Assessing water" and done and not killed:
+            if str(stage) == "Assessing water" and done and not killed:
                 holder = next(
                     worker for worker, keys in client.has_what().items() if any("unpack_job" in key for key in keys)
                 )
@@ -80,7 +80,7 @@ def test_a_cluster_gives_the_serial_result_even_if_a_worker_is_killed(demo, seri
                 psutil.Process(killed[0]).kill()
 
         execution = Execution(scheduler=address, batch_size=1500)
-        execute(Definition(demo / "assessment.toml"), tmp_path / "out", execution, kill_one_midway)
+        execute(Definition.from_file(demo / "assessment.toml"), tmp_path / "out", execution, kill_one_midway)
     assert killed
     assert_same(higai.load(tmp_path / "out"), serial, exact=True)
 

@@ -183,7 +183,7 @@ def run(tmp_path, logs, pga="300", methods=("jra2017",), **options):
     table, notices, _ = liquefy(
         Options(logs, pga, methods, tmp_path / "out", plots=options.pop("plots", False), **options)
     )
-    return table.set_index("log"), " ".join(notice.message for notice in notices)
+    return table.set_index("log"), " ".join(str(notice.message) for notice in notices)
 
 
 def test_every_form_of_one_log_agrees_and_bad_logs_do_not_stop_the_rest(tmp_path):

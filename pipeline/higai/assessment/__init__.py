@@ -1,1 +1,1 @@
-"""The assessment file, the run and its results: read, overlay, damage, aggregate, write."""
+"""An assessment, stage by stage: `prepare`, `assess`, its consequences, and `write`. `run` and `check` chain them."""

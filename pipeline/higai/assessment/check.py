@@ -2,48 +2,60 @@
 
 from dataclasses import dataclass
 
-from higai.assessment.assess import Progress, compute
+from higai.assessment.assess import assess
 from higai.assessment.definition import Definition
 from higai.assessment.engine.execution import Execution
+from higai.assessment.engine.opened import OpenedInputs
+from higai.assessment.engine.stage import Progress, RunNotices, no_progress
+from higai.assessment.engine.totals import Totals
 from higai.assessment.prepare import prepare
-from higai.assessment.write.tables import zone_amounts
-from higai_layers.messages import Message
-from higai_layers.notices import Notice
+from higai_layers.messages import Message, phrase
 from higai_layers.read.source import ReadContext
 
 
-@dataclass
+@dataclass(frozen=True)
 class Coverage:
     """How much of an asset a scenario could assess, or a zone layer holds."""
 
     asset: str
-    by: str
+    under: Message
     unit: str
     quantity: float
     missed: float
 
 
-@dataclass
+@dataclass(frozen=True)
 class CheckReport:
     coverage: list[Coverage]
-    # By scenario; None for those that concern all.
-    notices: dict[str | None, list[Notice]]
+    notices: RunNotices
     problems: list[Message]
 
 
-def check(definition: Definition, progress: Progress = lambda *_: None) -> CheckReport:
+def check(definition: Definition, progress: Progress = no_progress) -> CheckReport:
     with ReadContext() as reading:
         plan = prepare(definition, reading)
-        outcome = compute(plan, None, Execution(), progress)
-    coverage = []
-    for asset, totals in outcome.totals.items():
-        unit = plan.assets[asset].model.spec.unit
-        for scenario in plan.scenarios:
+        assessed = assess(plan, None, Execution(), progress)
+    problems = list(dict.fromkeys([*plan.problems, *assessed.problems.messages]))
+    notices = RunNotices()
+    notices.common.extend(reading.notices)
+    notices.extend(plan.notices, assessed.notices)
+    if not problems:
+        for consequence in plan.consequences.values():
+            if not consequence.is_slow:
+                notices.extend(consequence.estimate(assessed.totals, progress).notices)
+    return CheckReport(_coverage(plan.inputs, assessed.totals), notices, problems)
+
+
+def _coverage(inputs: OpenedInputs, all_totals: Totals) -> list[Coverage]:
+    rows = []
+    for asset, totals in all_totals.items():
+        unit = inputs.assets[asset].model.spec.unit
+        for scenario in inputs.scenarios:
             overall = totals.overall(scenario)
-            coverage.append(Coverage(asset, f"scenario {scenario}", unit, overall["quantity"], overall["unassessed"]))
-        for layer in plan.zones:
-            quantity = zone_amounts(plan, layer, next(iter(plan.scenarios), None), asset, totals)["quantity"]
-            coverage.append(Coverage(asset, f"zones {layer}", unit, quantity.sum(), quantity[-1]))
-    notices: dict[str | None, list[Notice]] = {None: list(reading.notices)}
-    notices.update({name: list(each) for name, each in plan.notices.items()})
-    return CheckReport(coverage, notices, plan.problems.messages)
+            under = phrase("scenario {name}", name=scenario)
+            rows.append(Coverage(asset, under, unit, overall["quantity"], missed=overall["unassessed"]))
+        for layer in inputs.zones:
+            quantity = totals.by_zone(None, layer)["quantity"]
+            under = phrase("zones {name}", name=layer)
+            rows.append(Coverage(asset, under, unit, quantity.sum(), missed=quantity[-1]))
+    return rows

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import dataclass
 from numbers import Number
 from os import PathLike
 from pathlib import Path
@@ -14,42 +15,36 @@ from higai.inputs.toml_file import parse_toml
 from higai.schema import validate
 from higai_layers.read.text import read_text
 
-Tables = Mapping[str, Mapping[str, Any]]
+_IN_CODE = "assessment"
 
 
-class Assessment:
-    """An assessment built in code, from the same tables and keys as an assessment file.
+@dataclass(frozen=True)
+class Definition:
+    """Paths start at `folder`. `label` names the assessment in errors, and `text` is kept in the provenance."""
 
-    Any source may have `data` in place of `path`: a GeoDataFrame, a DataFrame, a fiona collection or,
-    for hazard, a `Raster`. Relative paths start at the current directory.
-    """
+    spec: AssessmentSpec
+    folder: Path
+    label: str
+    text: str
 
-    def __init__(self, *, scenarios: Tables, assets: Tables, zones: Tables | None = None, **settings: Any) -> None:
-        content = {**settings, "scenarios": scenarios, "zones": zones or {}, "assets": assets}
-        self._spec = validate(AssessmentSpec, content, "assessment")
-        self._folder = Path.cwd()
-        self._text = json.dumps(content, ensure_ascii=False, indent=1, default=_describe)
+    @staticmethod
+    def from_file(path: Path) -> "Definition":
+        text = read_text(path)
+        spec = validate(AssessmentSpec, parse_toml(text, path.name), path.name)
+        return Definition(spec, path.parent, path.name, text)
 
-    def __repr__(self) -> str:
-        return f"<Assessment of {list(self._spec.assets)} under {list(self._spec.scenarios)}>"
+    @staticmethod
+    def from_tables(tables: Mapping[str, Any]) -> "Definition":
+        spec = validate(AssessmentSpec, tables, _IN_CODE)
+        text = json.dumps(tables, ensure_ascii=False, indent=1, default=_describe)
+        return Definition(spec, Path.cwd(), _IN_CODE, text)
+
+    def place(self, keys: str) -> str:
+        """Dotted keys of the assessment, as an error names them."""
+        return f"{self.label}, {keys}"
 
 
 def _describe(value: object) -> str:
-    return str(value) if isinstance(value, PathLike | CRS | Number) else f"<{type(value).__name__} in memory>"
-
-
-class Definition:
-    """What a run needs to know of its assessment, whichever way that was given."""
-
-    def __init__(self, assessment: Assessment | str | PathLike[str]) -> None:
-        self.file: Path | None = None
-        if isinstance(assessment, Assessment):
-            self.spec, self.folder, self.text = assessment._spec, assessment._folder, assessment._text
-        else:
-            self.file = Path(assessment)
-            self.folder, self.text = self.file.parent, read_text(self.file)
-            self.spec = validate(AssessmentSpec, parse_toml(self.text, self.label), self.label)
-
-    @property
-    def label(self) -> str:
-        return self.file.name if self.file else "assessment"
+    if isinstance(value, PathLike | CRS | Number):
+        return str(value)
+    return f"<{type(value).__name__} in memory>"

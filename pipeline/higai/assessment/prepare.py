@@ -1,100 +1,127 @@
-"""Everything a run needs, opened and checked before any feature is assessed."""
+"""The first stage: everything a run needs, opened and checked before any feature is assessed."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass
 
-from higai.assessment.asset_inputs import load_model, open_asset
-from higai.assessment.consistency import conflicts
+from higai.assessment.asset_relations import column_clashes, same_features
+from higai.assessment.consequences.protocol import Consequence, Setting
 from higai.assessment.definition import Definition
-from higai.assessment.engine.asset import Asset
-from higai.assessment.spec import OutageSpec
-from higai.inputs import people as population
-from higai.inputs.hazards import HazardReader
+from higai.assessment.engine.opened import OpenedInputs
+from higai.assessment.engine.stage import RunNotices
+from higai.assessment.open_asset import AssetEntry
+from higai.inputs.hazards import read_scenario
 from higai.inputs.scenario import Scenario
+from higai.inputs.zones import ZoneSource, open_zones
 from higai.models.model import Model
-from higai_layers.arrays import Floats
-from higai_layers.errors import InputError, Problems
-from higai_layers.notices import Notices
-from higai_layers.read.layer import Layer
+from higai.results.notices import note_synthetic
+from higai_layers.errors import Problems
+from higai_layers.messages import Message, at, sentences
 from higai_layers.read.source import ReadContext
-from higai_layers.read.zones import Zones, read_zones
 from higai_layers.surface import joint_extent
 
 
-@dataclass
+@dataclass(frozen=True)
 class Plan:
-    """What could be opened; `problems` says why the rest could not."""
+    """What could be opened; `problems` says why the rest could not. No later stage changes it."""
 
     definition: Definition
-    reading: ReadContext
-    problems: Problems = field(default_factory=Problems)
-    scenarios: dict[str, Scenario] = field(default_factory=dict)
-    zones: dict[str, Zones] = field(default_factory=dict)
-    assets: dict[str, Asset] = field(default_factory=dict)
-    layers: dict[str, Layer] = field(default_factory=dict)
-    # By zone of the outage's layer.
-    population: Floats | None = None
-    # Notices about one scenario; those about all are in `reading`.
-    notices: dict[str, Notices] = field(default_factory=dict)
+    inputs: OpenedInputs
+    consequences: Mapping[str, Consequence]
+    # About single scenarios. The readers keep theirs in the `ReadContext`, as layers are read later too.
+    notices: RunNotices
+    problems: tuple[Message, ...]
 
 
 def prepare(definition: Definition, reading: ReadContext) -> Plan:
-    plan = Plan(definition, reading)
-    spec, folder, label = definition.spec, definition.folder, definition.label
-    if spec.synthetic:
-        reading.notices.add(
-            "assessment",
-            "synthetic",
-            "The inputs are synthetic: the results describe no real place.",
-            warning=True,
-        )
-    hazard_reader = HazardReader(folder, reading)
-    for name, scenario in spec.scenarios.items():
-        with plan.problems.collect():
-            plan.notices[name] = Notices()
-            plan.scenarios[name] = hazard_reader.scenario(name, scenario, label, plan.notices[name])
-    extents = [extent for scenario in plan.scenarios.values() if (extent := scenario.extent)]
-    reading.extent = joint_extent(extents) if extents else None
-    for name, zones in spec.zones.items():
-        with plan.problems.collect():
-            layer = zones.open(folder, f"{label}, zones.{name}", reading, [zones.code])
-            plan.zones[name] = read_zones(layer, zones.code, zones.name, reading.notices)
-            reading.extent = reading.extent or plan.zones[name].extent
-            if spec.outage and spec.outage.zones == name:
-                plan.population = _population(plan, spec.outage, layer)
-    for name, asset in spec.assets.items():
-        with plan.problems.collect():
-            where = f"{label}, assets.{name}"
-            model = load_model(name, asset, folder, where, reading)
-            _require_measures(plan, name, model)
-            plan.assets[name], plan.layers[name] = open_asset(name, asset, model, folder, where, reading, plan.zones)
-    plan.problems.add(*conflicts(definition, plan.assets, plan.scenarios))
-    return plan
+    if definition.spec.synthetic:
+        note_synthetic("assessment", reading.notices)
+    preparation = _Preparation(definition, reading)
+    scenarios = preparation.read_scenarios()
+    zone_sources = preparation.open_zones()
+    inputs = preparation.open_assets(scenarios, zone_sources)
+    consequences = preparation.prepare_consequences(inputs)
+    return Plan(definition, inputs, consequences, preparation.notices, tuple(preparation.problems.messages))
 
 
-def _population(plan: Plan, spec: OutageSpec, layer: Layer) -> Floats:
-    definition, zones, where = plan.definition, plan.zones[spec.zones], f"{plan.definition.label}, outage"
-    if spec.population:
-        people = population.from_file(spec.population, definition.folder, f"{where}.population", zones, plan.reading)
+class _Preparation:
+    """Each step goes on past a fault, so that the user hears of all at once."""
+
+    def __init__(self, definition: Definition, reading: ReadContext) -> None:
+        self._definition = definition
+        self._reading = reading
+        self.notices = RunNotices()
+        self.problems = Problems()
+
+    def read_scenarios(self) -> dict[str, Scenario]:
+        definition = self._definition
+        scenarios = {}
+        for name, spec in definition.spec.scenarios.items():
+            place = definition.place(f"scenarios.{name}")
+            notices = self.notices.by_scenario[name]
+            with self.problems.collect():
+                scenarios[name] = read_scenario(name, spec, definition.folder, place, self._reading, notices)
+        # The study area settles doubts about the coordinates of all that is read next.
+        extents = [scenario.extent for scenario in scenarios.values()]
+        known_extents = [extent for extent in extents if extent]
+        if known_extents:
+            self._reading.extent = joint_extent(known_extents)
+        return scenarios
+
+    def open_zones(self) -> dict[str, ZoneSource]:
+        definition = self._definition
+        sources = {}
+        for name, spec in definition.spec.zones.items():
+            with self.problems.collect():
+                sources[name] = open_zones(spec, definition.folder, definition.place(f"zones.{name}"), self._reading)
+                self._reading.extent = self._reading.extent or sources[name].zones.extent
+        return sources
+
+    def open_assets(self, scenarios: dict[str, Scenario], zone_sources: dict[str, ZoneSource]) -> OpenedInputs:
+        definition = self._definition
+        zones = {name: source.zones for name, source in zone_sources.items()}
+        assets = {}
+        layers = {}
+        incomplete: set[str] = set()
+        for name, spec in definition.spec.assets.items():
+            entry = AssetEntry(name, spec, definition.folder, definition.place(f"assets.{name}"), self._reading)
+            with self.problems.collect():
+                model = entry.load_model()
+                incomplete |= self._scenarios_lacking_measures(name, model)
+                assets[name], layers[name] = entry.open(model, zones)
+        self.problems.add(*column_clashes(definition, assets))
+        complete = {name: scenario for name, scenario in scenarios.items() if name not in incomplete}
+        return OpenedInputs(complete, zone_sources, assets, layers, same_features(definition, assets))
+
+    def _scenarios_lacking_measures(self, asset: str, model: Model) -> set[str]:
+        lacking = set()
+        for name, spec in self._definition.spec.scenarios.items():
+            for measure in model.measures:
+                if measure not in spec.entries:
+                    place = self._definition.place(f"scenarios.{name}")
+                    self.problems.add(at(place, _missing_measure(asset, model, measure)))
+                    lacking.add(name)
+        return lacking
+
+    def prepare_consequences(self, inputs: OpenedInputs) -> dict[str, Consequence]:
+        definition = self._definition
+        spec = definition.spec
+        consequences = {}
+        for key, table in spec.consequences.items():
+            setting = Setting(definition.place(key), definition.folder, self._reading, spec.assets, spec.zones)
+            with self.problems.collect():
+                consequence = table.prepare(inputs, setting)
+                if consequence is not None:
+                    consequences[key] = consequence
+        return consequences
+
+
+def _missing_measure(asset: str, model: Model, measure: str) -> Message:
+    fault = Message(
+        "scenario.lacks", "{asset} ({model}) needs {measure}.", asset=asset, model=model.name, measure=measure
+    )
+    if measure == "pl":
+        remedy = Message("scenario.add_pl", "Add it, or set pl = 0 if liquefaction is not considered.")
     else:
-        code = definition.spec.zones[spec.zones].code
-        people = population.from_zone_layer(layer, code, spec.column or "", zones, plan.reading.notices)
-    if not (people > 0).any():
-        raise InputError(f"{where}: no zone of {spec.zones} has any people. Check the column, the codes and `mesh`.")
-    return people
-
-
-def _require_measures(plan: Plan, asset: str, model: Model) -> None:
-    for name, scenario in plan.definition.spec.scenarios.items():
-        for measure in model.measures:
-            if measure not in scenario.entries:
-                convertible = (
-                    'or convert it, as in { from = "intensity" }'
-                    if measure != "intensity"
-                    else 'or convert it, as in { from = "pgv" }'
-                )
-                remedy = "or set pl = 0 if liquefaction is not considered" if measure == "pl" else convertible
-                plan.problems.add(
-                    f"{plan.definition.label}, scenarios.{name}: {asset} ({model.name}) needs {measure}. "
-                    f"Add it, {remedy}."
-                )
-                plan.scenarios.pop(name, None)
+        origin = "pgv" if measure == "intensity" else "intensity"
+        remedy = Message("scenario.add_measure", 'Add it, or convert it, as in {{ from = "{origin}" }}.', origin=origin)
+    return sentences(fault, remedy)

@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
-from higai.cli.display import print_notice, print_notices, print_table, progress_display
+from higai.cli.display import print_notices, print_table, progress_display, say
 from higai.cli.present import Lang, report
-from higai.formatting import number, percent
+from higai.formatting import percent
 from higai_layers.errors import InputError
+from higai_layers.messages import phrase
 
 AssessmentFile = Annotated[Path, typer.Argument(help="The assessment file (TOML).", show_default=False)]
 
@@ -25,31 +26,35 @@ def run(
     from higai.assessment.definition import Definition
     from higai.assessment.engine.execution import Execution
     from higai.assessment.run import execute
+    from higai.cli.run_summary import print_run_summary
 
-    execution = Execution(totals_only, workers, scheduler, batch_size or Execution.batch_size)
+    batch_size = batch_size or Execution.batch_size
+    execution = Execution(totals_only=totals_only, workers=workers, scheduler=scheduler, batch_size=batch_size)
     with progress_display() as progress:
-        execute(Definition(assessment), out, execution, progress)
-    _print_results(out)
+        execute(Definition.from_file(assessment), out, execution, progress)
+    print_run_summary(out)
 
 
 def check(assessment: AssessmentFile) -> None:
     """Report every problem, and how far hazard and zones cover the assets. Writes nothing."""
-    from higai.assessment import check as checking
+    from higai.assessment.check import check as check_assessment
     from higai.assessment.definition import Definition
 
     with progress_display() as progress:
-        findings = checking.check(Definition(assessment), progress)
-    rows = [
-        (each.asset, each.by, each.quantity, each.missed, each.unit, percent(1 - each.missed / (each.quantity or 1)))
-        for each in findings.coverage
-    ]
+        checked = check_assessment(Definition.from_file(assessment), progress)
+    rows = []
+    for each in checked.coverage:
+        covered = percent(1 - each.missed / (each.quantity or 1))
+        rows.append((each.asset, each.under, each.quantity, each.missed, each.unit, covered))
     if rows:
-        print_table(("Asset", "Under", "Quantity", "Unassessed or outside", "", "Covered"), rows)
-    for scenario, notices in findings.notices.items():
-        print_notices(notices, f" in {scenario}" if scenario else "")
-    if findings.problems:
-        raise InputError(*findings.problems)
-    print("No errors: the assessment can run.")
+        headings = [phrase("Asset"), phrase("Under"), phrase("Quantity"), phrase("Unassessed or outside")]
+        print_table([*headings, "", phrase("Covered")], rows)
+    print_notices(checked.notices.common)
+    for scenario, notices in checked.notices.by_scenario.items():
+        print_notices(notices, [scenario])
+    if checked.problems:
+        raise InputError(*checked.problems)
+    say(phrase("No errors: the assessment can run."))
 
 
 def init(
@@ -83,47 +88,3 @@ def demo(
     run(assessment, folder / "results")
     report(folder / "results", lang)
     print(f"To start your own assessment, copy and edit {assessment}")
-
-
-def _print_results(out: Path) -> None:
-    from higai.assessment.consequences.outage import PEOPLE
-    from higai.assessment.consequences.ranges.counts import LEVELS
-    from higai.results.stored import load
-
-    results = load(out)
-    contents = next(iter(results.values()))._contents
-    levels = {name: f"{level:.0%}" for name, level in LEVELS.items() if contents["ranges"]}
-    rows = [
-        (
-            row.scenario,
-            row.asset,
-            row.quantity,
-            row.unassessed,
-            row.unit,
-            row.damage,
-            *(getattr(row, name) for name in levels),
-            contents["assets"][row.asset]["damage_unit"],
-        )
-        for row in results.summary.itertuples()
-    ]
-    print_table(
-        ("Scenario", "Asset", "Quantity", "Unassessed", "", "Damage", *levels.values(), ""), rows, contents["title"]
-    )
-    for names in {tuple(about["same_features"]): None for about in contents["assets"].values()}:
-        if len(names) > 1:
-            print(
-                f"{', '.join(names[:-1])} and {names[-1]} assess the same features: compare them, but do not add them."
-            )
-    for name, result in results.items() if contents["outage"] else ():
-        people = result._attributes(contents["outage"]["zones"])[PEOPLE].sum(min_count=1)
-        print(f"People without water the next day in {name}: {number(round(people, 0))}")
-    notices = results.notices.fillna({"count": 0, "examples": ""})
-    warnings = notices[notices["level"] == "warning"]
-    for (subject, message, count, examples), same in warnings.groupby(
-        ["subject", "message", "count", "examples"], sort=False
-    ):
-        scope = "" if len(same) == len(results) else f" in {', '.join(same['scenario'])}"
-        print_notice("warning", subject + scope, message, count, examples)
-    if notes := len(notices[notices["level"] != "warning"].drop_duplicates(["subject", "message"])):
-        print(f"Further notes on what was assumed, filled or capped: {notes}, in the `notices` layer.")
-    print(f"Results are in {out}")

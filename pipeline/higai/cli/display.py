@@ -8,12 +8,29 @@ from contextlib import contextmanager
 from typing import Any
 
 from higai.formatting import number
+from higai_layers.messages import Message, Text, phrase
+from higai_layers.notices import Notice
 
 # Set by programs that run higai and draw their own progress bar.
 _PROGRESS_VARIABLE = "HIGAI_PROGRESS"
+# Wide enough that a table in a file or a pipe is not folded.
+_PIPED_WIDTH = 200
 
 
-def print_table(headings: Sequence[str], rows: Iterable[Sequence[Any]], title: str = "", digits: int = 4) -> None:
+def say(*parts: Text, to_stderr: bool = False) -> None:
+    """Print one line. Messages become words only here and in `print_table`."""
+    print(*map(str, parts), file=sys.stderr if to_stderr else sys.stdout)
+
+
+def _is_number(cell: object) -> bool:
+    return isinstance(cell, int | float)
+
+
+def _cell_text(cell: Any, digits: int) -> str:
+    return number(cell, digits) if _is_number(cell) else str(cell or "")
+
+
+def print_table(headings: Sequence[Text], rows: Iterable[Sequence[Any]], title: Text = "", digits: int = 4) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -21,48 +38,71 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[Any]], title: s
     rows = list(rows)
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_header=any(headings))
     for index, heading in enumerate(headings):
-        numeric = any(isinstance(row[index], int | float) for row in rows)
-        table.add_column(heading, justify="right" if numeric else "left", no_wrap=numeric, overflow="fold")
+        holds_numbers = any(_is_number(row[index]) for row in rows)
+        justify: Any = "right" if holds_numbers else "left"
+        table.add_column(str(heading), justify=justify, no_wrap=holds_numbers, overflow="fold")
     for row in rows:
-        table.add_row(*(number(cell, digits) if isinstance(cell, int | float) else str(cell or "") for cell in row))
-    console = Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 200)
+        table.add_row(*(_cell_text(cell, digits) for cell in row))
+
+    width = None if sys.stdout.isatty() else _PIPED_WIDTH
+    console = Console(markup=False, emoji=False, highlight=False, width=width)
     if title:
-        console.print(title, style="bold")
+        console.print(str(title), style="bold")
     with console.capture() as capture:
         console.print(table)
     print("\n".join(line.rstrip() for line in capture.get().splitlines()))
 
 
-def print_notice(level: str, subject: str, message: str, count: int | None = None, examples: str | None = None) -> None:
-    detail = f" [{count:,}" + (f", such as {examples}]" if examples else "]") if count else ""
-    print(f"{level.capitalize()}: {subject}: {message}{detail}")
-
-
-def print_notices(notices: Iterable[Any], scope: str = "") -> None:
+def print_notices(notices: Iterable[Notice], scenarios: Sequence[str] = ()) -> None:
+    """`scenarios` names those that the notices are about, unless they are about all."""
     for notice in notices:
-        level = "warning" if notice.warning else "note"
-        print_notice(level, notice.subject + scope, notice.message, notice.count, ", ".join(notice.examples))
+        subject: Text = notice.subject
+        if scenarios:
+            subject = phrase("{subject} in {scenarios}", subject=subject, scenarios=list(scenarios))
+        if notice.warning:
+            line = phrase("Warning: {subject}: {message}", subject=subject, message=notice.message)
+        else:
+            line = phrase("Note: {subject}: {message}", subject=subject, message=notice.message)
+        if not notice.count:
+            say(line)
+        elif notice.examples:
+            say(line, phrase("[{count:,}, such as {examples}]", count=notice.count, examples=notice.examples))
+        else:
+            say(line, f"[{notice.count:,}]")
+
+
+def print_stored_warnings(notices: Any, scenario_count: int = 1) -> None:
+    """From the frame of a `notices` layer. With a `scenario` column, a warning that all share stands once."""
+    from higai.results.notices import stored_message
+
+    warnings = notices[notices["level"] == "warning"].fillna({"count": 0, "examples": ""})
+    for _, same in warnings.groupby(["subject", "message", "count", "examples"], sort=False):
+        row = same.iloc[0]
+        examples = (row["examples"],) if row["examples"] else ()
+        notice = Notice(row["subject"], row["kind"], stored_message(row), True, int(row["count"]), examples)
+        is_shared = "scenario" not in same or len(same) == scenario_count
+        print_notices([notice], [] if is_shared else list(same["scenario"]))
+
+
+def _print_progress_as_json(stage: Message, done: int, total: int | None) -> None:
+    print(json.dumps({"stage": str(stage), "done": done, "total": total}), file=sys.stderr, flush=True)
 
 
 @contextmanager
-def progress_display() -> Iterator[Callable[[str, int, int | None], None]]:
+def progress_display() -> Iterator[Callable[[Message, int, int | None], None]]:
+    """Gives a function to call with the stage, the work done, and the work in all if that is known."""
     if os.environ.get(_PROGRESS_VARIABLE) == "json":
-        yield lambda stage, done, total: print(
-            json.dumps({"stage": stage, "done": done, "total": total}), file=sys.stderr, flush=True
-        )
+        yield _print_progress_as_json
         return
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
     console = Console(stderr=True)
-    columns = (
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        TaskProgressColumn(),
-        TimeElapsedColumn(),
-    )
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Starting", total=None)
-        yield lambda stage, done, total: bar.update(
-            task, description=stage, completed=done, total=total or done + 1, refresh=True
-        )
+        task = bar.add_task(str(phrase("Starting")), total=None)
+
+        def update(stage: Message, done: int, total: int | None) -> None:
+            bar.update(task, description=str(stage), completed=done, total=total or done + 1, refresh=True)
+
+        yield update

@@ -10,7 +10,7 @@ Lang = Annotated[str, typer.Option(metavar="en|ja", help="The language of the re
 
 def report(folder: Annotated[Path, typer.Argument(help="A folder of results.")], lang: Lang = "en") -> None:
     """Write report.html and report.xlsx from the result files."""
-    from higai.results.stored import load
+    from higai.api.results import load
 
     written = load(folder).write_report(folder if folder.is_dir() else folder.parent, lang=lang)
     print(f"Wrote {' and '.join(map(str, written))}")

@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
-from higai.cli.display import print_notice, print_table, progress_display
+from higai.cli.display import print_stored_warnings, print_table, progress_display
 from higai.cli.present import Lang
 from higai_layers.errors import InputError
+from higai_layers.messages import phrase
 
 _MOST_ROWS = 30
 # A wider summary is printed on its side.
@@ -24,7 +25,7 @@ def risk(
     from higai.studies.runner import run
 
     with progress_display() as progress:
-        progress(f"Running {study.name}", 0, None)
+        progress(phrase("Running {file}", file=study.name), 0, None)
         tables = run(study, out, lang, workers).tables
     summary = tables["summary"]
     shown = summary.head(_MOST_ROWS).astype(object)
@@ -33,8 +34,7 @@ def risk(
     else:
         print_table(list(shown.columns), shown.to_numpy().tolist())
     print(f"… and {len(summary) - _MOST_ROWS:,} more rows in summary.csv.\n" * (len(summary) > _MOST_ROWS), end="")
-    for row in tables["notices"].fillna({"count": 0, "examples": ""}).query("level == 'warning'").itertuples():
-        print_notice(row.level, row.subject, row.message, int(row.count), row.examples)
+    print_stored_warnings(tables["notices"])
     print(f"Results are in {out}; start with report.html.")
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from higai.inputs.hazards import COLUMN_NAMES
+from higai.inputs.hazard_values import COLUMN_NAMES
 from higai_layers.errors import InputError
 from higai_layers.read import shapefile
 from higai_layers.read.coordinates import COORDINATE_NAMES

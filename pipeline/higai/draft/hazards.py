@@ -10,7 +10,7 @@ from higai.draft.files import Look
 from higai.draft.lines import DECIDE, header, line, safe_name
 from higai.hazard.conversions import relation
 from higai.hazard.measures import MEASURES
-from higai.inputs.hazards import COLUMN_NAMES
+from higai.inputs.hazard_values import COLUMN_NAMES
 from higai.inputs.shakemap import read_shakemap
 from higai_layers.crs import Extent
 from higai_layers.errors import InputError

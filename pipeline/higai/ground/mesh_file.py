@@ -9,7 +9,8 @@ from typing import Any
 import pandas as pd
 
 from higai._version import __version__
-from higai.results.provenance import input_records
+from higai.inputs.mesh_history import MARK
+from higai.results.provenance import input_rows
 from higai_layers import mesh
 from higai_layers.arrays import Ints
 from higai_layers.errors import InputError
@@ -17,13 +18,12 @@ from higai_layers.grid import Grid, rows_and_columns
 from higai_layers.read.raster import RASTER_SUFFIXES, open_geotiff
 from higai_layers.write.text import csv_bytes, replacing
 
-MARK = "Made by higai"
 # A reader looks only so far down for the header.
 _MOST_INPUTS = 20
 
 
 def history(command: str, lines: Sequence[str], inputs: Sequence[Path]) -> list[str]:
-    hashes = [f"Input {Path(name).name} {digest}" for _, name, digest in input_records(inputs, Path.cwd())]
+    hashes = [f"Input {Path(name).name} {digest}" for _, name, digest in input_rows(inputs, Path.cwd())]
     if len(hashes) > _MOST_INPUTS:
         digest = hashlib.sha256("\n".join(sorted(hashes)).encode()).hexdigest()
         hashes = [f"Inputs: {len(hashes):,} files whose names and hashes have sha256:{digest}"]

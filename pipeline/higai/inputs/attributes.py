@@ -1,27 +1,45 @@
-"""Where each of a model's fields comes from, and a tally of the values that cannot be used."""
+"""The one reader of attributes: where each of a model's or a study's fields comes from."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal
 
 import numpy as np
-import pyarrow as pa
+from pydantic import BeforeValidator, Field
 
+from higai.inputs.sources import LayerSpec, Scalar
 from higai.models.fields import allowed_values, read_field, read_value
 from higai.models.schema import FieldSpec
-from higai_layers.arrays import Array, Bools, Floats, sum_by
+from higai_layers.arrays import Bools, Floats
 from higai_layers.errors import InputError, Problems, suggest
-from higai_layers.messages import listing, plural
+from higai_layers.messages import Message, at, listing, sentences
 from higai_layers.read.layer import Layer
-from higai_layers.read.numbers import categories
+from higai_layers.read.numbers import is_blank, tidy
 from higai_layers.read.table import Table
 from higai_layers.read.text import matching_columns
 
-_MOST_VALUES = 200
+# A shapefile cuts its column names to this length.
+_SHORT_NAME_CHARACTERS = 10
+
+
+def _text_keys(mapping: Any) -> Any:
+    if not isinstance(mapping, Mapping):
+        return mapping
+    return {str(key): value for key, value in mapping.items()}
+
+
+class FeaturesSpec(LayerSpec):
+    """A layer, and the keys that tie its columns to fields."""
+
+    columns: dict[str, str] = Field(default_factory=dict)
+    constants: dict[str, Scalar] = Field(default_factory=dict)
+    values: dict[str, Annotated[dict[str, Scalar], BeforeValidator(_text_keys)]] = Field(default_factory=dict)
+    unknown: Literal["error", "skip"] = "error"
 
 
 @dataclass(frozen=True)
 class Binding:
-    """One field, fed by a column or by a constant."""
+    """One field, fed by a column or by a constant. `mapping` takes the user's values to the field's."""
 
     spec: FieldSpec
     column: str | None = None
@@ -30,105 +48,112 @@ class Binding:
     is_default: bool = False
 
     def read(self, table: Table) -> Floats:
+        """Numbers, or the index of each category; NaN where the value is blank or cannot be used."""
         if self.column is None:
             return np.full(len(table), self.constant)
         if self.spec.keys is None:
             table.require_clear_decimals(self.column)
         return read_field(self.spec, table.data[self.column], self.mapping)
 
+    def blanks(self, table: Table) -> Bools:
+        """The rows that hold nothing, as against something wrong."""
+        if self.column is None:
+            return np.zeros(len(table), dtype=bool)
+        return is_blank(tidy(table.data[self.column]))
 
-def bind_fields(
-    fields: Mapping[str, FieldSpec],
-    layer: Layer,
-    where: str,
-    columns: Mapping[str, str],
-    constants: Mapping[str, object],
-    values: Mapping[str, Mapping[str, object]],
-) -> dict[str, Binding]:
-    problems, bindings = Problems(), {}
-    for key, given in (("columns", columns), ("constants", constants), ("values", values)):
-        problems.add(
-            *(
-                f"{where}.{key}: the model has no field {name!r}. {suggest(name, fields)}"
-                for name in given
-                if name not in fields
-            )
-        )
-    for name, spec in fields.items():
+
+def read_attributes(bindings: Mapping[str, Binding], table: Table) -> dict[str, Floats]:
+    return {name: binding.read(table) for name, binding in bindings.items()}
+
+
+@dataclass(frozen=True)
+class Binder:
+    """Finds fields in a layer, by the user's keys. `place` names those keys in errors."""
+
+    keys: FeaturesSpec
+    layer: Layer
+    place: str
+
+    def bind_all(self, fields: Mapping[str, FieldSpec]) -> dict[str, Binding]:
+        problems = Problems()
         with problems.collect():
-            mapping = values.get(name, {})
-            for theirs, ours in mapping.items():
-                _value(spec, ours, f"{where}.values.{name}.{theirs}")
-            if name in constants and name in columns:
-                raise InputError(f"{where}: {name} is in both `columns` and `constants`. Keep one.")
-            if name in constants:
-                constant = mapping.get(str(constants[name]), constants[name])
-                bindings[name] = Binding(spec, constant=_value(spec, constant, f"{where}.constants.{name}"))
-            elif name in columns or matching_columns(layer.columns, [name]) or name[:10] in layer.columns:
-                bindings[name] = Binding(spec, layer.name(columns.get(name, name)), mapping=mapping)
-            elif spec.default is not None and not mapping:
-                bindings[name] = Binding(spec, constant=read_value(spec, spec.default), is_default=True)
-            else:
-                likely = [*matching_columns(layer.columns, spec.column_names), "…"][0]
-                raise InputError(
-                    f"{where}: the model needs {name}, and {layer.label} has no such column. Add columns = "
-                    f'{{ {name} = "{likely}" }} or a value under `constants`. The columns are: '
-                    f"{listing(layer.columns)}."
-                )
-    problems.raise_any()
-    return bindings
+            self.require_known(fields)
+        bindings = {}
+        for name, spec in fields.items():
+            with problems.collect():
+                self._require_usable_mapping(name, spec)
+                bindings[name] = self.bind(name, spec)
+        problems.raise_any()
+        return bindings
+
+    def require_known(self, fields: Collection[str]) -> None:
+        """Refuse a key that is about none of these fields."""
+        problems = Problems()
+        tables: dict[str, Collection[str]] = {
+            "columns": self.keys.columns,
+            "constants": self.keys.constants,
+            "values": self.keys.values,
+        }
+        for table, names in tables.items():
+            for name in names:
+                if name not in fields:
+                    fault = Message("attributes.unknown_field", "the model has no field {name!r}.", name=name)
+                    problems.add(at(f"{self.place}.{table}", sentences(fault, suggest(name, fields))))
+        problems.raise_any()
+
+    def column_of(self, name: str, other_names: Sequence[str] = ()) -> str | None:
+        """The column that the user names for a field; or else one with the field's name, or with one of these."""
+        if name in self.keys.columns:
+            return self.layer.name(self.keys.columns[name])
+        if name[:_SHORT_NAME_CHARACTERS] in self.layer.columns:
+            return self.layer.name(name)
+        for spelling in (name, *other_names):
+            if matching_columns(self.layer.columns, [spelling]):
+                return self.layer.name(spelling)
+        return None
+
+    def bind(self, name: str, spec: FieldSpec, other_names: Sequence[str] = ()) -> Binding:
+        """From the field's constant, its column or its default, in that order."""
+        mapping = self.keys.values.get(name, {})
+        if name in self.keys.constants:
+            return self._constant(name, spec, mapping)
+        column = self.column_of(name, other_names)
+        if column is not None:
+            return Binding(spec, column, mapping=mapping)
+        if spec.default is not None and not mapping:
+            return Binding(spec, constant=read_value(spec, spec.default), is_default=True)
+        likely = matching_columns(self.layer.columns, spec.column_names)
+        fault = Message(
+            "attributes.no_column",
+            'the model needs {name}, and {file} has no such column. Add columns = {{ {name} = "{likely}" }} '
+            "or a value under `constants`. The columns are: {columns}.",
+            name=name,
+            file=self.layer.label,
+            likely=likely[0] if likely else "…",
+            columns=listing(self.layer.columns),
+        )
+        raise InputError(at(self.place, fault))
+
+    def _constant(self, name: str, spec: FieldSpec, mapping: Mapping[str, object]) -> Binding:
+        if name in self.keys.columns:
+            fault = Message("attributes.twice", "{name} is in both `columns` and `constants`. Keep one.", name=name)
+            raise InputError(at(self.place, fault))
+        given = self.keys.constants[name]
+        mapped = mapping.get(str(given), given)
+        return Binding(spec, constant=_usable_value(spec, mapped, f"{self.place}.constants.{name}"))
+
+    def _require_usable_mapping(self, name: str, spec: FieldSpec) -> None:
+        for theirs, ours in self.keys.values.get(name, {}).items():
+            _usable_value(spec, ours, f"{self.place}.values.{name}.{theirs}")
 
 
-def _value(spec: FieldSpec, value: object, where: str) -> float:
+def _usable_value(spec: FieldSpec, value: object, place: str) -> float:
     number = read_value(spec, value)
-    if np.isnan(number):
-        remedy = suggest(str(value), spec.keys) if spec.keys else f"It must be {allowed_values(spec)}."
-        raise InputError(f"{where}: the model cannot use {value!r}. {remedy}")
-    return number
-
-
-@dataclass
-class Tally:
-    count: int
-    quantity: float
-    first: str
-
-
-@dataclass
-class Unusable:
-    """By field, then by value: how many features hold it, their quantity, and the first of them."""
-
-    fields: dict[str, dict[str, Tally]] = field(default_factory=dict)
-
-    def record(self, name: str, values: pa.Array | Array, faulty: Bools, quantity: Floats, table: Table) -> None:
-        rows = np.flatnonzero(faulty)
-        if not len(rows):
-            return
-        spellings, index = categories(pa.array(values).take(rows))
-        index = np.minimum(index, _MOST_VALUES)
-        counts, sums = np.bincount(index), sum_by(index, np.nan_to_num(quantity[rows]), 0)
-        firsts = table.rows[rows[np.unique(index, return_index=True)[1]]]
-        texts = ["blank" if value in (None, "") else repr(value) for value in spellings[:_MOST_VALUES].to_pylist()]
-        for text, count, total, first in zip([*texts, "others"], counts, sums, firsts, strict=False):
-            self._add(name, text, Tally(int(count), float(total), f"{table.row_word} {first}"))
-
-    def merge(self, other: "Unusable") -> None:
-        for name, tallies in other.fields.items():
-            for text, tally in tallies.items():
-                self._add(name, text, tally)
-
-    def _add(self, name: str, text: str, tally: Tally) -> None:
-        tallies = self.fields.setdefault(name, {})
-        text = text if text in tallies or len(tallies) < _MOST_VALUES else "others"
-        earlier = tallies.setdefault(text, Tally(0, 0.0, tally.first))
-        earlier.count += tally.count
-        earlier.quantity += tally.quantity
-
-    def describe(self, name: str, unit: str) -> list[str]:
-        ranked = sorted(self.fields[name].items(), key=lambda item: -item[1].count)
-        return [
-            f"{text}: {plural('count.features', '{count:,} feature', '{count:,} features', count=tally.count)}"
-            + (f", {tally.quantity:,.3f}".rstrip("0").rstrip(".") + f" {unit}" if tally.quantity else "")
-            + f" (first: {tally.first})"
-            for text, tally in ranked
-        ]
+    if not np.isnan(number):
+        return number
+    fault = Message("attributes.unusable_value", "the model cannot use {value!r}.", value=value)
+    if spec.keys:
+        remedy = suggest(str(value), spec.keys)
+    else:
+        remedy = Message("attributes.allowed", "It must be {allowed}.", allowed=allowed_values(spec))
+    raise InputError(at(place, sentences(fault, remedy)))

@@ -8,93 +8,159 @@ import pyarrow.compute as pc
 
 from higai.hazard.intensity import CLASS_VALUES, parse_class
 from higai.hazard.measures import MEASURES
+from higai.inputs.surfaces import ColumnValues, ValueRules
 from higai_layers.arrays import Bools, Floats, Ints
 from higai_layers.crs import Extent
 from higai_layers.errors import InputError, suggest
 from higai_layers.grid import Grid
+from higai_layers.messages import Message, at, sentences
 from higai_layers.read.numbers import categories, to_bools, to_numbers
 from higai_layers.read.raster import RasterValues
 from higai_layers.read.table import Table
 from higai_layers.read.text import fold
 
+# Column names that mean a measure and nothing else.
+COLUMN_NAMES = {
+    "si": ("si", "SI値", "si_cm_s", "SI(cm/s)", "SI(kine)", "SI値(kine)", "SI値(cm/s)"),
+    "pga": ("pga", "最大加速度", "地表最大加速度", "pga_gal", "PGA(gal)", "最大加速度(gal)"),
+    "pgv": ("pgv", "最大速度", "地表最大速度", "pgv_cm_s", "PGV(cm/s)", "最大速度(cm/s)"),
+    "intensity": ("intensity", "計測震度", "jma_intensity", "震度", "震度階級", "震度階", "jma_class"),
+    "pl": ("pl", "PL値", "液状化指数"),
+}
 _NO_DATA = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0)
-_AMBIGUOUS = "could be either half of its class (弱 or 強), or an instrumental value"
-_AMBIGUOUS_REMEDY = 'Write classes as 5弱, 5強, 6弱 and 6強; for instrumental values set unit = "instrumental".'
+_INTENSITY_AFFIXES = ("震度",)
+# The classes that have a lower and an upper half.
+_HALVED_CLASSES = (5, 6)
+_TOP_CLASS = 7
+_AMBIGUOUS = Message(
+    "hazard.ambiguous_class",
+    "{cell} could be either half of its class (弱 or 強), or an instrumental value. "
+    'Write classes as 5弱, 5強, 6弱 and 6強; for instrumental values set unit = "instrumental".',
+)
+_IMPOSSIBLE_REMEDY = Message(
+    "hazard.impossible_remedy",
+    "Correct it; or set `nodata` if it marks a missing value, or `unit` if that is the cause.",
+)
 
 
 @dataclass(frozen=True)
-class Scale:
-    """How one entry's raw numbers become values of a measure."""
+class Scale(ValueRules):
+    """How one entry's raw numbers become values of the measure `name`."""
 
-    measure: str
     factor: float = 1.0
     nodata: float | None = None
-    stated: bool = False
+    unit_stated: bool = False
 
     @staticmethod
-    def of(measure: str, unit: str | None, nodata: float | None, where: str) -> "Scale":
-        factors = MEASURES[measure].factors
-        key = fold(unit).replace("^", "").replace("sec", "s").replace("/s/s", "/s2")
-        if unit is not None and key not in factors:
-            remedy = suggest(key, factors) if factors else "It has no unit: remove the key."
-            raise InputError(f"{where}: {unit!r} is not a unit of {measure}. {remedy}")
-        return Scale(measure, 1.0 if unit is None else factors[key], nodata, unit is not None)
+    def of(measure: str, unit: str | None, nodata: float | None, place: str) -> "Scale":
+        factor = 1.0 if unit is None else _unit_factor(measure, unit, place)
+        return Scale(measure, COLUMN_NAMES[measure], factor, nodata, unit_stated=unit is not None)
+
+    @property
+    def likely_band(self) -> str:
+        return self.name
+
+    @property
+    def may_be_classes(self) -> bool:
+        return self.name == "intensity" and not self.unit_stated
 
     def apply(self, raw: Floats) -> tuple[Floats, Bools]:
         """Values, and which are impossible."""
-        missing = np.isin(raw, _NO_DATA if self.nodata is None else (*_NO_DATA, self.nodata))
-        values = np.where(missing, np.nan, raw * self.factor)
-        return values, MEASURES[self.measure].possible.excludes(values)
+        marks = _NO_DATA if self.nodata is None else (*_NO_DATA, self.nodata)
+        values = np.where(np.isin(raw, marks), np.nan, raw * self.factor)
+        return values, MEASURES[self.name].possible.excludes(values)
 
-    @property
-    def fault(self) -> tuple[str, str]:
-        measure = MEASURES[self.measure]
-        least, most = measure.possible.least, measure.possible.most
-        problem = f"is not a possible {measure.label} ({least:g} to {most:g} {measure.unit})".replace(" )", ")")
-        return (
-            problem,
-            "Correct it; or set `nodata` if it marks a missing value, or `unit` if that is the cause.",
+    def impossible(self, remedy: Message = _IMPOSSIBLE_REMEDY) -> Message:
+        measure = MEASURES[self.name]
+        return Message(
+            "hazard.impossible",
+            "{cell} is not a possible {label} ({least:g} to {most}). {remedy}",
+            label=measure.label,
+            least=measure.possible.least,
+            most=f"{measure.possible.most:g} {measure.unit}".strip(),
+            remedy=remedy,
         )
 
-    def constant(self, value: float | str, where: str) -> tuple[float, bool]:
+    def constant(self, value: float | str, place: str) -> tuple[float, bool]:
         """One value, and whether it was an intensity class."""
-        if self.measure == "intensity" and not self.stated and not isinstance(value, float):
-            number = parse_class(str(value))
-            if number is not None:
-                return CLASS_VALUES[number], True
-        values, impossible = self.apply(to_numbers(pa.array([str(value)]))[0])
+        if self.may_be_classes and not isinstance(value, float):
+            class_number = parse_class(str(value))
+            if class_number is not None:
+                return CLASS_VALUES[class_number], True
+        raw, _ = to_numbers(pa.array([str(value)]))
+        values, impossible = self.apply(raw)
         if impossible[0] or np.isnan(values[0]):
-            raise InputError(f"{where}: {value!r} {self.fault[0]}. Correct it.")
+            fault = self.impossible(Message("hazard.correct_it", "Correct it."))
+            raise InputError(at(place, fault.with_parameters(cell=repr(value))))
         return float(values[0]), False
 
-    def column(self, table: Table, name: str) -> tuple[Floats, bool]:
-        """A column's values, and whether they are intensity classes."""
-        if self.measure == "intensity" and not self.stated and (classes := self._classes(table, name)) is not None:
-            return classes, True
-        values, impossible = self.apply(table.numbers(name, affixes=("震度",) if self.measure == "intensity" else ()))
-        table.refuse(impossible, name, *self.fault)
-        return values, False
+    def read_column(self, table: Table, column: str) -> ColumnValues:
+        is_intensity = self.name == "intensity"
+        if is_intensity and fold(column) == "mmi":
+            fault = Message(
+                "hazard.mercalli",
+                "{column!r} is Modified Mercalli intensity, not JMA's. Convert from `pgv` instead.",
+                column=column,
+            )
+            raise InputError(at(table.label, fault))
+        classes = self._class_values(table, column) if self.may_be_classes else None
+        if classes is not None:
+            return ColumnValues(classes, classed=True)
+        raw = table.numbers(column, affixes=_INTENSITY_AFFIXES if is_intensity else ())
+        values, impossible = self.apply(raw)
+        table.refuse(impossible, column, self.impossible())
+        return ColumnValues(values)
 
-    def _classes(self, table: Table, name: str) -> Floats | None:
-        column = table.column(name)
-        if pa.types.is_floating(column.type):
+    def _class_values(self, table: Table, column: str) -> Floats | None:
+        """What stands for each row's intensity class; None if the column holds instrumental values."""
+        cells = table.column(column)
+        if pa.types.is_floating(cells.type):
             return None
-        spellings, index = categories(column.cast(pa.string()))
-        raw, worded = to_numbers(spellings, ("震度",))
+        spellings, spelling_of_row = categories(cells.cast(pa.string()))
+        raw, is_worded = to_numbers(spellings, _INTENSITY_AFFIXES)
         values, _ = self.apply(raw)
-        decimal = to_bools(pc.match_substring_regex(spellings, "[.．]")) & ~np.isnan(values)
-        if decimal.any() and not worded.any():
+        is_number = ~np.isnan(values)
+        has_decimals = to_bools(pc.match_substring_regex(spellings, "[.．]")) & is_number
+        if has_decimals.any() and not is_worded.any():
             return None
-        numbers = [parse_class(text or "") for text in spellings.to_pylist()]
-        classes = np.array([np.nan if number is None else CLASS_VALUES[number] for number in numbers])
-        if worded.any() and np.isnan(classes).all():
+        classes = np.array([_class_value(spelling or "") for spelling in spellings.to_pylist()])
+        if is_worded.any() and np.isnan(classes).all():
             return None
-        table.refuse((np.isin(values, (5, 6)) & ~decimal)[index], name, _AMBIGUOUS, _AMBIGUOUS_REMEDY)
-        neither = np.isnan(classes) & (worded | ~np.isnan(values))
-        faulty = neither & worded if (neither & worded).any() else neither
-        remedy = "Use either classes (4, 5弱, 5強 … 7) or instrumental values throughout."
-        table.refuse(faulty[index], name, "is not an intensity class", remedy)
-        return np.where(np.isnan(values) & ~worded, np.nan, classes)[index]
+
+        is_ambiguous = np.isin(values, _HALVED_CLASSES) & ~has_decimals
+        table.refuse(is_ambiguous[spelling_of_row], column, _AMBIGUOUS)
+        is_filled = is_worded | is_number
+        is_no_class = np.isnan(classes) & is_filled
+        # A misspelt word is the likelier fault, so it is named first.
+        is_misspelt = is_no_class & is_worded
+        faulty = is_misspelt if is_misspelt.any() else is_no_class
+        fault = Message(
+            "hazard.not_a_class",
+            "{cell} is not an intensity class. Use either classes (4, 5弱, 5強 … 7) or instrumental values throughout.",
+        )
+        table.refuse(faulty[spelling_of_row], column, fault)
+        return np.where(is_filled, classes, np.nan)[spelling_of_row]
+
+    def checked_raster(self, raster: RasterValues) -> "CheckedRaster":
+        return CheckedRaster(raster, self)
+
+    def is_classed(self, raster: RasterValues) -> bool:
+        return self.may_be_classes and raster.whole_numbers
+
+
+def _unit_factor(measure: str, unit: str, place: str) -> float:
+    factors = MEASURES[measure].factors
+    spelling = fold(unit).replace("^", "").replace("sec", "s").replace("/s/s", "/s2")
+    if spelling in factors:
+        return factors[spelling]
+    fault = Message("hazard.unknown_unit", "{unit!r} is not a unit of {measure}.", unit=unit, measure=measure)
+    remedy = suggest(spelling, factors) if factors else Message("hazard.no_unit", "It has no unit: remove the key.")
+    raise InputError(at(place, sentences(fault, remedy)))
+
+
+def _class_value(text: str) -> float:
+    class_number = parse_class(text)
+    return np.nan if class_number is None else CLASS_VALUES[class_number]
 
 
 @dataclass
@@ -109,10 +175,6 @@ class CheckedRaster:
         return self.raster.label
 
     @property
-    def classed(self) -> bool:
-        return self.scale.measure == "intensity" and self.raster.whole_numbers and not self.scale.stated
-
-    @property
     def grid(self) -> Grid:
         return self.raster.grid
 
@@ -123,14 +185,15 @@ class CheckedRaster:
     def at(self, keys: Ints) -> Floats:
         raw = self.raster.at(keys)
         values, impossible = self.scale.apply(raw)
-        ambiguous = np.isin(values, (5, 6)) & self.classed
-        for faulty, (problem, remedy) in (
-            (impossible, self.scale.fault),
-            (ambiguous, (_AMBIGUOUS, _AMBIGUOUS_REMEDY)),
-        ):
-            if faulty.any():
-                first = int(np.argmax(faulty))
-                raise InputError(
-                    f"{self.label}, {self.grid.name_cell(keys[first])}: {raw[first]:g} {problem}. {remedy}"
-                )
-        return np.where(values == 7, CLASS_VALUES[-1], values) if self.classed else values
+        self._refuse(impossible, keys, raw, self.scale.impossible())
+        if not self.scale.is_classed(self.raster):
+            return values
+        self._refuse(np.isin(values, _HALVED_CLASSES), keys, raw, _AMBIGUOUS)
+        return np.where(values == _TOP_CLASS, CLASS_VALUES[-1], values)
+
+    def _refuse(self, faulty: Bools, keys: Ints, raw: Floats, fault: Message) -> None:
+        if not faulty.any():
+            return
+        first = int(np.argmax(faulty))
+        place = Message("hazard.raster_cell", "{file}, {name}", file=self.label, name=self.grid.name_cell(keys[first]))
+        raise InputError(at(place, fault.with_parameters(cell=f"{raw[first]:g}")))

@@ -1,191 +1,183 @@
-"""From a scenario's entries to the surfaces they name."""
+"""From a scenario's entries to the hazards that they name."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from higai.assessment.spec import HazardEntry, ScenarioSpec
-from higai.ground.mesh_file import MARK
 from higai.hazard.conversions import relation
 from higai.hazard.intensity import CLASS_VALUES
 from higai.hazard.measures import MEASURES
-from higai.inputs.hazard_values import CheckedRaster, Scale
+from higai.inputs.hazard_spec import HazardEntry, ScenarioSpec
+from higai.inputs.hazard_values import Scale
+from higai.inputs.mesh_history import note_history
 from higai.inputs.scenario import Hazard, Scenario
 from higai.inputs.shakemap import read_shakemap
 from higai.inputs.sources import resolve_all
-from higai.language import JAPANESE
-from higai_layers.errors import InputError, Problems
-from higai_layers.messages import listing
+from higai.inputs.surfaces import SurfaceKeys, SurfaceOpener, is_raster
+from higai_layers.errors import InputError, Problems, faults_at
+from higai_layers.messages import Message, at, listing
 from higai_layers.notices import Notices
-from higai_layers.read.mesh_table import MeshTable, merge_cell_values, read_mesh_table
-from higai_layers.read.raster import RASTER_SUFFIXES, Raster, open_raster
 from higai_layers.read.source import ReadContext, Source
-from higai_layers.read.text import fold
-from higai_layers.surface import Mosaic
 
-# Column names that mean a measure and nothing else.
-COLUMN_NAMES = {
-    "si": ("si", "SI値", "si_cm_s", "SI(cm/s)", "SI(kine)", "SI値(kine)", "SI値(cm/s)"),
-    "pga": ("pga", "最大加速度", "地表最大加速度", "pga_gal", "PGA(gal)", "最大加速度(gal)"),
-    "pgv": ("pgv", "最大速度", "地表最大速度", "pgv_cm_s", "PGV(cm/s)", "最大速度(cm/s)"),
-    "intensity": ("intensity", "計測震度", "jma_intensity", "震度", "震度階級", "震度階", "jma_class"),
-    "pl": ("pl", "PL値", "液状化指数"),
+_TABLE_KEYS = {"column", "code", "encoding", "layer"}
+_RASTER_KEYS = {"band"}
+_IN_MEMORY = Message("hazard.in_memory", "data in memory")
+_CONVERTED_FROM = {
+    "si": Message("hazard.from_si", "converted from si"),
+    "pga": Message("hazard.from_pga", "converted from pga"),
+    "pgv": Message("hazard.from_pgv", "converted from pgv"),
+    "intensity": Message("hazard.from_intensity", "converted from intensity"),
 }
+
+
+def read_scenario(
+    name: str, spec: ScenarioSpec, folder: Path, place: str, reading: ReadContext, notices: Notices
+) -> Scenario:
+    """`notices` takes what concerns this scenario alone."""
+    reader = HazardReader(folder, SurfaceOpener(reading), notices)
+    problems = Problems()
+    hazards = {}
+    for measure in _in_order(spec.entries, place):
+        with problems.collect():
+            hazards[measure] = reader.read(measure, spec.entries[measure], f"{place}.{measure}")
+    problems.raise_any()
+    return Scenario(name, hazards)
+
+
+def _in_order(entries: dict[str, HazardEntry], place: str) -> list[str]:
+    """The measures, each after the one it is converted from."""
+    ordered: list[str] = []
+    while len(ordered) < len(entries):
+        origins = {measure: entry.from_ for measure, entry in entries.items() if measure not in ordered}
+        ready = [measure for measure, origin in origins.items() if origin is None or origin in ordered]
+        if not ready:
+            measure, origin = next(iter(origins.items()))
+            fault = Message(
+                "hazard.no_origin",
+                "it is converted from {origin}, which has no values of its own. Give {origin} a path or a number.",
+                origin=origin,
+            )
+            raise InputError(at(f"{place}.{measure}", fault))
+        ordered += ready
+    return ordered
 
 
 @dataclass
 class HazardReader:
     folder: Path
-    reading: ReadContext
-    likely_level: str | None = None
-    # One file often holds several measures.
-    _tables: dict[tuple[object, ...], MeshTable] = field(default_factory=dict)
+    opener: SurfaceOpener
+    notices: Notices
 
-    def scenario(self, name: str, spec: ScenarioSpec, label: str, notices: Notices) -> Scenario:
-        hazards, problems = {}, Problems()
-        for measure in _in_order(spec.entries, f"{label}, scenarios.{name}"):
-            with problems.collect():
-                where = f"{label}, scenarios.{name}.{measure}"
-                hazards[measure] = self.hazard(measure, spec.entries[measure], where, notices)
-        problems.raise_any()
-        self._tables.clear()
-        return Scenario(name, hazards)
-
-    def hazard(self, measure: str, entry: HazardEntry, where: str, notices: Notices) -> Hazard:
-        scale = Scale.of(measure, entry.unit, entry.nodata, where)
+    def read(self, measure: str, entry: HazardEntry, place: str) -> Hazard:
+        scale = Scale.of(measure, entry.unit, entry.nodata, place)
         if entry.value is not None:
-            value, classed = scale.constant(entry.value, where)
-            text = f"{entry.value} {entry.unit or MEASURES[measure].unit}".strip()
-            hazard = Hazard(f"{text} everywhere", f"全域で {text}", value, classed=classed)
+            hazard = _constant(entry.value, entry.unit, scale, place)
         elif entry.from_:
-            try:
-                used = relation(entry.from_, measure)
-            except InputError as error:
-                raise InputError(f"{where}: {error}") from None
-            in_japanese = f"{JAPANESE.render(MEASURES[entry.from_].label)}から換算: {JAPANESE.render(used.description)}"
-            hazard = Hazard(
-                f"converted from {entry.from_}: {used.description}", in_japanese, converted_from=entry.from_
-            )
-            notices.add(measure, "converted", f"{MEASURES[measure].label} was {hazard.description}.")
+            hazard = self._converted(entry.from_, measure, place)
         else:
-            hazard = self._from_sources(entry, scale, where, notices)
-        hazard.unit_stated = scale.stated
+            hazard = self._from_files(entry, scale, place)
+        hazard = replace(hazard, unit_stated=scale.unit_stated)
         if entry.fill is not None:
-            hazard.fill = scale.constant(entry.fill, f"{where}.fill")[0]
-            hazard.description += f"; {entry.fill} where it has no value"
-            hazard.description_ja += f"、値のないメッシュは {entry.fill}"
-        for given in (entry.value, entry.fill) if measure == "intensity" and not scale.stated else ():
-            if (whole := str(given)) in ("5", "6"):
-                message = f"{whole} was read as the instrumental value {whole}.0, which is class {whole}強."
-                notices.add(measure, "assumed", f'{message} Write "{whole}弱" if that was meant.', warning=True)
-        if hazard.classed:
-            numbers = ", ".join(f"{value:g}" for value in CLASS_VALUES[4:])
-            notices.add(
-                measure,
-                "classes",
-                f"Intensity is given as classes. As numbers, 4 to 7 were taken as {numbers}.",
-            )
+            hazard = _filled(hazard, entry.fill, scale, f"{place}.fill")
+        if scale.may_be_classes:
+            self._note_intensities(entry, hazard)
         return hazard
 
-    def _from_sources(self, entry: HazardEntry, scale: Scale, where: str, notices: Notices) -> Hazard:
-        paths: list[Path | None] = [*resolve_all(self.folder, entry.path)] or [None]
-        sources = [entry.source_at(path, where) for path in paths]
-        names = listing(source.path.name if source.path else "data in memory" for source in sources)
-        given = set(entry.model_fields_set)
-        if any(source.path and source.path.suffix.lower() == ".xml" for source in sources):
-            sources = [self._shakemap(source, entry, scale.measure, where) for source in sources]
-            given.discard("column")
-        kinds = {_is_raster(source) for source in sources}
-        if len(kinds) > 1:
-            raise InputError(f"{where}: {names} mix rasters and tables. Give files of one kind.")
-        unused = ("column", "code", "encoding", "layer") if True in kinds else ("band",)
-        if misplaced := given.intersection(unused):
-            raise InputError(
-                f"{where}: `{min(misplaced)}` does not apply to {names}. Rasters take `band`, tables `column`."
-            )
-        if True in kinds:
-            rasters = [
-                CheckedRaster(open_raster(source, entry.band, self.reading, scale.measure), scale) for source in sources
-            ]
-            if entry.mesh not in (None, rasters[0].grid.level):
-                raise InputError(f"{where}: {names} does not lie on the {entry.mesh} mesh. Remove `mesh`.")
-            _note_history(rasters[0].label, rasters[0].raster.remarks, notices)
-            return Hazard(str(names), str(names), surface=Mosaic(rasters), classed=rasters[0].classed)
-        tables = [self._table(source, entry, scale.measure) for source in sources]
-        _note_history(tables[0].table.label, [line.removeprefix("# ") for line in tables[0].table.preamble], notices)
-        columns = [_value_column(table, entry.column, scale.measure) for table in tables]
-        read = [scale.column(table.table, column) for table, column in zip(tables, columns, strict=True)]
-        surface = merge_cell_values(tables, [values for values, _ in read])
-        return Hazard(
-            f"{names}, column {columns[0]}",
-            f"{names} の列「{columns[0]}」",
-            surface=surface,
-            classed=any(classed for _, classed in read),
+    def _converted(self, origin: str, measure: str, place: str) -> Hazard:
+        with faults_at(place):
+            used = relation(origin, measure)
+        description = at(_CONVERTED_FROM[origin], used.description)
+        message = Message(
+            "hazard.converted", "{label} was {description}.", label=MEASURES[measure].label, description=description
         )
+        self.notices.add(measure, "converted", message)
+        return Hazard(description, converted_from=origin)
 
-    def _shakemap(self, source: Source, entry: HazardEntry, measure: str, where: str) -> Source:
+    def _note_intensities(self, entry: HazardEntry, hazard: Hazard) -> None:
+        for given in (entry.value, entry.fill):
+            if str(given) in ("5", "6"):
+                message = Message(
+                    "hazard.whole_intensity",
+                    "{whole} was read as the instrumental value {whole}.0, which is class {whole}強. "
+                    'Write "{whole}弱" if that was meant.',
+                    whole=str(given),
+                )
+                self.notices.add("intensity", "assumed", message, warning=True)
+        if hazard.classed:
+            message = Message(
+                "hazard.classes",
+                "Intensity is given as classes. As numbers, 4 to 7 were taken as {numbers}.",
+                numbers=[f"{value:g}" for value in CLASS_VALUES[4:]],
+            )
+            self.notices.add("intensity", "classes", message)
+
+    def _from_files(self, entry: HazardEntry, scale: Scale, place: str) -> Hazard:
+        paths = resolve_all(self.folder, entry.path)
+        sources = [entry.source_at(path, place) for path in paths] or [entry.source_at(None, place)]
+        files = listing([path.name for path in paths] or [_IN_MEMORY])
+        given_keys = set(entry.model_fields_set)
+        if any(path.suffix.lower() == ".xml" for path in paths):
+            sources = [self._shakemap(source, entry, scale.name, place) for source in sources]
+            given_keys.discard("column")
+        with faults_at(place):
+            _require_one_kind(sources, given_keys, files)
+
+        keys = SurfaceKeys(entry.column, entry.band, entry.code, entry.mesh)
+        opened = self.opener.open(sources, keys, scale)
+        surface = opened.surface
+        if opened.column is None and entry.mesh not in (None, surface.grid.level):
+            fault = Message(
+                "hazard.off_mesh",
+                "{files} does not lie on the {mesh} mesh. Remove `mesh`.",
+                files=files,
+                mesh=entry.mesh,
+            )
+            raise InputError(at(place, fault))
+        note_history(surface.label, opened.remarks, self.notices)
+        description = files
+        if opened.column is not None:
+            description = Message("hazard.from_column", "{files}, column {column}", files=files, column=opened.column)
+        return Hazard(description, surface=surface, classed=opened.classed)
+
+    def _shakemap(self, source: Source, entry: HazardEntry, measure: str, place: str) -> Source:
+        """The file as a raster in memory."""
         if entry.unit:
-            raise InputError(f"{where}: a ShakeMap states its own units. Remove `unit`.")
+            fault = Message("hazard.shakemap_unit", "a ShakeMap states its own units. Remove `unit`.")
+            raise InputError(at(place, fault))
         assert source.path is not None
         raster = read_shakemap(source.path, measure, entry.column)
-        self.reading.files.append(source.path)
+        self.opener.reading.files.append(source.path)
         return replace(source, path=None, data=raster)
 
-    def _table(self, source: Source, entry: HazardEntry, measure: str) -> MeshTable:
-        key = (
-            source.path,
-            id(source.data),
-            source.layer,
-            str(source.crs),
-            source.encoding,
-            entry.mesh,
-            entry.code,
-        )
-        if key not in self._tables:
-            hints = [entry.column] if entry.column else COLUMN_NAMES[measure]
-            self._tables[key] = read_mesh_table(
-                source, self.reading, level=entry.mesh, code=entry.code, hints=hints, likely_level=self.likely_level
-            )
-        return self._tables[key]
+
+def _constant(given: float | str, unit: str | None, scale: Scale, place: str) -> Hazard:
+    value, classed = scale.constant(given, place)
+    with_unit = f"{given} {unit or MEASURES[scale.name].unit}".strip()
+    description = Message("hazard.constant", "{value} everywhere", value=with_unit)
+    return Hazard(description, constant=value, classed=classed)
 
 
-def _note_history(label: str, lines: Sequence[str], notices: Notices) -> None:
-    """Pass on what `higai shake` and `higai liquefy` say of their meshes, unverified steps included."""
-    if lines and lines[0].startswith(MARK):
-        told = [line for line in lines if not line.startswith(("Input", "mesh = "))]
-        notices.add(label, "made", ". ".join(told) + ".", warning=any(line.startswith("Warning") for line in told))
+def _filled(hazard: Hazard, given: float | str, scale: Scale, place: str) -> Hazard:
+    fill, _ = scale.constant(given, place)
+    description = Message(
+        "hazard.with_fill", "{description}; {fill} where it has no value", description=hazard.description, fill=given
+    )
+    return replace(hazard, description=description, fill=fill)
 
 
-def _is_raster(source: Source) -> bool:
-    return isinstance(source.data, Raster) if source.path is None else source.path.suffix.lower() in RASTER_SUFFIXES
-
-
-def _value_column(mesh_table: MeshTable, stated: str | None, measure: str) -> str:
-    table = mesh_table.table
-    others = [name for name in table.names if name != mesh_table.code_name]
-    found = table.name(stated) if stated else table.optional(*COLUMN_NAMES[measure])
-    if found is None:
+def _require_one_kind(sources: list[Source], given_keys: set[str], files: Message) -> None:
+    """All are rasters or all are tables, and the keys suit them."""
+    rasters = [source for source in sources if is_raster(source)]
+    if 0 < len(rasters) < len(sources):
         raise InputError(
-            f"{table.label}: cannot tell which column holds {measure}. Set `column` to one of: {listing(others)}."
+            Message("hazard.mixed_kinds", "{files} mix rasters and tables. Give files of one kind.", files=files)
         )
-    if measure == "intensity" and fold(found) == "mmi":
+    misplaced = given_keys & (_TABLE_KEYS if rasters else _RASTER_KEYS)
+    if misplaced:
         raise InputError(
-            f"{table.label}: {found!r} is Modified Mercalli intensity, not JMA's. Convert from `pgv` instead."
-        )
-    return found
-
-
-def _in_order(entries: dict[str, HazardEntry], where: str) -> list[str]:
-    """The measures, each after the one it is converted from."""
-    ordered: list[str] = []
-    while len(ordered) < len(entries):
-        waiting = {measure: entry.from_ for measure, entry in entries.items() if measure not in ordered}
-        ready = [measure for measure, origin in waiting.items() if origin is None or origin in ordered]
-        if not ready:
-            measure, origin = next(iter(waiting.items()))
-            raise InputError(
-                f"{where}.{measure}: it is converted from {origin}, which has no values of its own. Give "
-                f"{origin} a path or a number."
+            Message(
+                "hazard.misplaced_key",
+                "`{key}` does not apply to {files}. Rasters take `band`, tables `column`.",
+                key=min(misplaced),
+                files=files,
             )
-        ordered += ready
-    return ordered
+        )

@@ -12,6 +12,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from higai.schema import Schema
 from higai_layers.errors import InputError
+from higai_layers.messages import Message, at
 from higai_layers.read.features import open_layer
 from higai_layers.read.layer import Layer
 from higai_layers.read.source import ReadContext, Source
@@ -29,15 +30,21 @@ def _path_text(value: Any) -> Any:
 
 
 PathText = Annotated[str, BeforeValidator(_path_text)]
+# By column, the values that a feature must hold to be kept.
 Where = dict[str, Annotated[list[Scalar], BeforeValidator(as_list)]]
 
 
 def resolve(folder: Path, text: str) -> Path:
     """A path from a settings file, which may have been written on another system."""
     path = folder / Path(text.replace("\\", "/")).expanduser()
+    if path.exists():
+        return path
     # macOS stores ダ as two characters.
-    forms = [Path(unicodedata.normalize(form, str(path))) for form in ("NFC", "NFD")]
-    return next((each for each in (path, *forms) if each.exists()), path)
+    for form in ("NFC", "NFD"):
+        respelt = Path(unicodedata.normalize(form, str(path)))
+        if respelt.exists():
+            return respelt
+    return path
 
 
 def resolve_all(folder: Path, texts: Iterable[str]) -> list[Path]:
@@ -45,15 +52,18 @@ def resolve_all(folder: Path, texts: Iterable[str]) -> list[Path]:
     paths = []
     for text in texts:
         path = resolve(folder, text)
-        if path.exists() or not re.search(r"[*?]", text):
-            paths.append(path)
-            continue
-        pattern = glob.escape(str(path)).replace("[*]", "*").replace("[?]", "?")
-        found = sorted(glob.glob(pattern))  # noqa: PTH207 - Path.glob takes no absolute pattern
-        if not found:
-            raise InputError(f"{path}: no file matches. Check the pattern.")
-        paths += map(Path, found)
+        is_pattern = re.search(r"[*?]", text) and not path.exists()
+        paths += _matching_files(path) if is_pattern else [path]
     return paths
+
+
+def _matching_files(path: Path) -> list[Path]:
+    # Brackets are common in file names, so only * and ? keep their meaning.
+    pattern = glob.escape(str(path)).replace("[*]", "*").replace("[?]", "?")
+    names = sorted(glob.glob(pattern))  # noqa: PTH207 - Path.glob takes no absolute pattern
+    if not names:
+        raise InputError(at(str(path), Message("source.no_match", "no file matches. Check the pattern.")))
+    return [Path(name) for name in names]
 
 
 class Overrides(Schema):
@@ -64,8 +74,9 @@ class Overrides(Schema):
     crs: Any = None
     encoding: str | None = None
 
-    def source_at(self, path: Path | None, key: str) -> Source:
-        label = key if path is None else path.name
+    def source_at(self, path: Path | None, place: str) -> Source:
+        """Data in memory has no file name, so it goes by the `place` of its keys."""
+        label = place if path is None else path.name
         return Source(label, path, self.data, self.layer, self.crs, self.encoding)
 
 
@@ -80,11 +91,12 @@ class FileSpec(Overrides):
     @model_validator(mode="after")
     def _one_origin(self) -> "FileSpec":
         if (self.path is None) == (self.data is None):
-            raise ValueError("give `path` (or, in code, `data`), and only one of them.")
+            raise InputError(Message("source.one_origin", "give `path` (or, in code, `data`), and only one of them."))
         return self
 
-    def source(self, folder: Path, key: str) -> Source:
-        return self.source_at(None if self.path is None else resolve(folder, self.path), key)
+    def source(self, folder: Path, place: str) -> Source:
+        path = None if self.path is None else resolve(folder, self.path)
+        return self.source_at(path, place)
 
 
 class LayerSpec(FileSpec):
@@ -92,8 +104,10 @@ class LayerSpec(FileSpec):
     coordinates: Annotated[list[str], BeforeValidator(as_list)] = Field(default_factory=list, max_length=2)
     angles: Literal["degrees", "dd.mmss", "dd.mm"] | None = None
 
-    def source(self, folder: Path, key: str) -> Source:
-        return replace(super().source(folder, key), coordinates=tuple(self.coordinates), angles=self.angles)
+    def source(self, folder: Path, place: str) -> Source:
+        source = super().source(folder, place)
+        return replace(source, coordinates=tuple(self.coordinates), angles=self.angles)
 
-    def open(self, folder: Path, key: str, reading: ReadContext, hints: Iterable[str] = ()) -> Layer:
-        return open_layer(self.source(folder, key), reading, [*hints, *self.where]).matching(self.where)
+    def open(self, folder: Path, place: str, reading: ReadContext, hints: Iterable[str] = ()) -> Layer:
+        layer = open_layer(self.source(folder, place), reading, [*hints, *self.where])
+        return layer.matching(self.where)

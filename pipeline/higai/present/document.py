@@ -82,3 +82,11 @@ class Document:
     warnings: list[str] = field(default_factory=list)
     sections: list[Section] = field(default_factory=list)
     sheets: list[tuple[str, ReportTable]] = field(default_factory=list)
+
+
+@dataclass
+class ReportPart:
+    """What one subject adds to a document."""
+
+    sections: list[Section] = field(default_factory=list)
+    sheets: list[tuple[str, ReportTable]] = field(default_factory=list)

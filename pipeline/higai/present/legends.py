@@ -9,6 +9,8 @@ from higai_layers.legend import Break, Legend
 from higai_layers.messages import phrase
 
 UNASSESSED = both(phrase("Not assessed"))
+# A legend's title wraps at this width.
+LEGEND_TITLE_CHARACTERS = 18
 # JMA's, from secondary sources; it gives class 0 no colour.
 _JMA = ("#ffffff", "#f2f2ff", "#00aaff", "#0041ff", "#fae696", "#ffe600", "#ff9900", "#ff2800", "#a50021", "#b40068")
 # These ramps darken steadily, so their order holds for every kind of colour vision.

@@ -4,6 +4,7 @@ from typing import Any
 
 from higai.language import Language
 from higai.present.document import Column, ReportTable
+from higai.results.provenance import RunStamp
 
 # A Japanese reader gets the gist from these; the message itself is the record, in English.
 _KINDS_JA = {
@@ -63,8 +64,8 @@ def input_table(provenance: Any, t: Language) -> ReportTable:
     return ReportTable(t("Input files"), [Column(t("File")), Column("SHA-256", minor=True)], rows)
 
 
-def made_by(stamp: Any, t: Language) -> str:
-    day, program, run = stamp["created"][:10], stamp["program"], stamp["run_id"][:8]
+def made_by(stamp: RunStamp, t: Language) -> str:
+    day, program, run = stamp.created[:10], stamp.program, stamp.run_id[:8]
     return t(f"Computed on {day} (UTC) with {program}, run {run}", f"計算日 {day} (UTC)、{program}、実行番号 {run}")
 
 

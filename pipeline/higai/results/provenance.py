@@ -1,4 +1,4 @@
-"""The `provenance` layer: how a result was made, and the description that readers of results rely on."""
+"""The `provenance` layer: how a result was made, and the stamp by which its file is recognised."""
 
 import datetime
 import hashlib
@@ -7,77 +7,119 @@ import os
 import sqlite3
 import unicodedata
 import uuid
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import pyarrow as pa
 
 from higai._version import __version__
+from higai.results.manifest import FileManifest, Manifest
 from higai_layers.errors import InputError
+from higai_layers.messages import Message, at
 from higai_layers.write.geopackage import connect
 
 FORMAT_VERSION = 1
-# Kind, name and value.
-Record = tuple[str, str, str]
+# The `kind` of the rows that make the stamp, and the `name` of the one that holds the manifest.
+_STAMP = "result"
+_MANIFEST = "contents"
 
 
-def run_records() -> list[Record]:
-    return [
-        ("result", "format_version", str(FORMAT_VERSION)),
-        ("result", "program", f"higai {__version__}"),
-        ("result", "created", datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")),
-        ("result", "run_id", uuid.uuid4().hex),
-    ]
+class ProvenanceRow(NamedTuple):
+    kind: str
+    name: str
+    value: str
 
 
-def input_records(paths: Iterable[Path], folder: Path) -> list[Record]:
+@dataclass(frozen=True)
+class RunStamp:
+    """Which program made a result, when, and in which run."""
+
+    format_version: int
+    program: str
+    created: str
+    run_id: str
+
+    @staticmethod
+    def new() -> "RunStamp":
+        now = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
+        return RunStamp(FORMAT_VERSION, f"higai {__version__}", now, uuid.uuid4().hex)
+
+    def rows(self) -> list[ProvenanceRow]:
+        return [
+            ProvenanceRow(_STAMP, "format_version", str(self.format_version)),
+            ProvenanceRow(_STAMP, "program", self.program),
+            ProvenanceRow(_STAMP, "created", self.created),
+            ProvenanceRow(_STAMP, "run_id", self.run_id),
+        ]
+
+
+@dataclass(frozen=True)
+class ResultFile:
+    """A GeoPackage that higai wrote, in any format and for any command."""
+
+    path: Path
+    stamp: RunStamp
+    identity: FileManifest
+    manifest_json: str
+
+    @property
+    def is_renamed(self) -> bool:
+        return unicodedata.normalize("NFC", self.path.name) != unicodedata.normalize("NFC", self.identity.file)
+
+    def manifest(self) -> Manifest:
+        """That of an assessment."""
+        if self.stamp.format_version > FORMAT_VERSION:
+            fault = Message(
+                "results.later_format",
+                "written by {program} in format {version}; this higai reads up to format {latest}. Upgrade higai.",
+                program=self.stamp.program,
+                version=self.stamp.format_version,
+                latest=FORMAT_VERSION,
+            )
+            raise InputError(at(str(self.path), fault))
+        return Manifest.model_validate(json.loads(self.manifest_json))
+
+
+def input_rows(paths: Iterable[Path], folder: Path) -> list[ProvenanceRow]:
     """SHA-256 of each file, under its path from the settings file's folder."""
-    files = [file for path in dict.fromkeys(paths) for file in (sorted(path.rglob("*")) if path.is_dir() else [path])]
-    records = []
-    for path in filter(Path.is_file, files):
+    rows = []
+    for path in _files_in(paths):
         with path.open("rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
         same_drive = path.resolve().drive == folder.resolve().drive
         name = Path(os.path.relpath(path, folder)).as_posix() if same_drive else path.name
-        records.append(("input", name, f"sha256:{digest}"))
-    return records
+        rows.append(ProvenanceRow("input", name, f"sha256:{digest}"))
+    return rows
 
 
-def provenance_table(records: Iterable[Record], contents: Mapping[str, Any]) -> pa.Table:
-    rows = [*records, ("result", "contents", json.dumps(contents, ensure_ascii=False))]
-    return pa.table(
-        [pa.array(column, pa.string()) for column in zip(*rows, strict=True)], names=["kind", "name", "value"]
-    )
+def _files_in(paths: Iterable[Path]) -> Iterator[Path]:
+    """A File Geodatabase is a folder, and stands for its files."""
+    for path in dict.fromkeys(paths):
+        members = sorted(path.rglob("*")) if path.is_dir() else [path]
+        yield from filter(Path.is_file, members)
 
 
-def read_stamp(path: Path) -> dict[str, Any] | None:
-    """A result file's version, run and contents; None if higai did not write the file."""
+def provenance_table(stamp: RunStamp, rows: Iterable[ProvenanceRow], manifest: FileManifest) -> pa.Table:
+    manifest_json = json.dumps(manifest.model_dump(), ensure_ascii=False)
+    all_rows = [*stamp.rows(), *rows, ProvenanceRow(_STAMP, _MANIFEST, manifest_json)]
+    return pa.Table.from_pylist([row._asdict() for row in all_rows])
+
+
+def recognise(path: Path) -> ResultFile | None:
+    """None if higai did not write the file."""
     try:
         with connect(path) as connection:
-            stamp = dict(connection.execute("SELECT name, value FROM provenance WHERE kind = 'result'"))
-        stamp["format_version"], stamp["contents"] = (
-            int(stamp["format_version"]),
-            json.loads(stamp["contents"]),
-        )
+            values = dict(connection.execute("SELECT name, value FROM provenance WHERE kind = ?", [_STAMP]))
+        stamp = RunStamp(int(values["format_version"]), values["program"], values["created"], values["run_id"])
+        identity = FileManifest.model_validate(json.loads(values[_MANIFEST]))
     except (sqlite3.Error, KeyError, ValueError, TypeError):
         return None
-    return stamp
+    return ResultFile(path, stamp, identity, values[_MANIFEST])
 
 
-def require_readable(stamp: Mapping[str, Any], path: Path) -> None:
-    if stamp["format_version"] > FORMAT_VERSION:
-        raise InputError(
-            f"{path}: written by {stamp['program']} in format {stamp['format_version']}; this higai reads up to "
-            f"format {FORMAT_VERSION}. Upgrade higai."
-        )
-
-
-def results_in(folder: Path) -> dict[Path, dict[str, Any]]:
+def results_in(folder: Path) -> list[ResultFile]:
     """The result GeoPackages in a folder. A copy that the user has renamed is theirs, and is not listed."""
-    stamps = {path: read_stamp(path) for path in sorted(folder.glob("*.gpkg"))}
-    return {
-        path: stamp
-        for path, stamp in stamps.items()
-        if stamp and unicodedata.normalize("NFC", path.name) == unicodedata.normalize("NFC", stamp["contents"]["file"])
-    }
+    files = [recognise(path) for path in sorted(folder.glob("*.gpkg"))]
+    return [file for file in files if file and not file.is_renamed]

@@ -1,59 +1,93 @@
-"""Which files in a results folder are higai's, and the swap of old results for new."""
+"""Which files in a folder are higai's, and the one way in which new files replace them: all at once, or not at all."""
 
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
-from higai.results.provenance import read_stamp, results_in
+from higai.results.names import SUMMARY_COLUMNS
+from higai.results.provenance import recognise, results_in
 from higai_layers.write.staging import publish, require_replaceable, staging
 
-SUMMARY = "summary.csv"
-REPORTS = ("report.html", "report.xlsx")
-_SUMMARY_HEADER = b"scenario,asset,unit,quantity,unassessed,damage"
+SUMMARY_FILE = "summary.csv"
+REPORT_PAGE = "report.html"
+REPORT_WORKBOOK = "report.xlsx"
+REPORT_FILES = (REPORT_PAGE, REPORT_WORKBOOK)
 
 
-def is_ours(path: Path) -> bool:
+@contextmanager
+def _publishing(
+    folder: Path,
+    names: Sequence[str],
+    inputs: Sequence[Path],
+    is_ours: Callable[[Path], bool],
+    outdated: Callable[[], Iterable[Path]],
+) -> Iterator[Path]:
+    """A place to write the named files. If all goes well they replace ours, and what they outdate moves aside."""
+    with staging(folder) as staged:
+        require_replaceable(folder, names, is_ours, inputs)
+        yield staged
+        # An earlier output that is now an input stays where the settings look for it.
+        staying = [*inputs, *(folder / name for name in names)]
+        stale = [path for path in outdated() if not _is_among(path, staying)]
+        publish(staged, folder, names, stale)
+
+
+def _is_among(path: Path, others: Iterable[Path]) -> bool:
+    return any(other.exists() and path.samefile(other) for other in others)
+
+
+def publishing_run(folder: Path, names: Sequence[str], inputs: Sequence[Path]) -> AbstractContextManager[Path]:
+    """For an assessment's files, which outdate all earlier results and their report."""
+
+    def outdated() -> list[Path]:
+        results = [file.path for file in results_in(folder)]
+        reports = [folder / name for name in REPORT_FILES if _bears_our_mark(folder / name)]
+        return results + reports
+
+    return _publishing(folder, names, inputs, _bears_our_mark, outdated)
+
+
+def publishing_report(folder: Path) -> AbstractContextManager[Path]:
+    """For the report on results that are already there."""
+    return _publishing(folder, REPORT_FILES, [], _bears_our_mark, outdated=list)
+
+
+def publish_listed(folder: Path, command: str, files: Mapping[str, bytes], inputs: Sequence[Path]) -> None:
+    """For files that can bear no mark, such as CSV. A hidden list says which files here are that command's."""
+    index = folder / f".higai-{command}"
+    earlier_names = index.read_text(encoding="utf-8").splitlines() if index.is_file() else []
+
+    def is_ours(path: Path) -> bool:
+        return path == index or path.name in earlier_names
+
+    def outdated() -> list[Path]:
+        return [path for path in folder.iterdir() if path.name in earlier_names and path.name not in files]
+
+    with _publishing(folder, [index.name, *files], inputs, is_ours, outdated) as staged:
+        for name, data in files.items():
+            (staged / name).write_bytes(data)
+        still_ours = [path.name for path in outdated() if _is_among(path, inputs)]
+        (staged / index.name).write_bytes("\n".join([*files, *still_ours]).encode())
+
+
+def _bears_our_mark(path: Path) -> bool:
     if not path.is_file():
         return False
-    if path.name == SUMMARY:
+    if path.name == SUMMARY_FILE:
         with path.open("rb") as file:
-            return _SUMMARY_HEADER in file.readline(200)
+            return ",".join(SUMMARY_COLUMNS).encode() in file.readline(200)
     if path.suffix == ".html":
         with path.open("rb") as file:
             return b'<meta name="generator" content="higai">' in file.read(300)
     if path.suffix == ".xlsx":
-        with (
-            suppress(zipfile.BadZipFile, KeyError),
-            zipfile.ZipFile(path) as book,
-            book.open("docProps/core.xml") as core,
-        ):
-            return b">higai</dc:creator>" in core.read(10_000)
-    return read_stamp(path) is not None
+        return _is_our_workbook(path)
+    return recognise(path) is not None
 
 
-@contextmanager
-def new_results(folder: Path, names: Sequence[str], inputs: Sequence[Path]) -> Iterator[Path]:
-    """A place to write the named files. They replace the folder's results only if all goes well."""
-    with staging(folder) as staged:
-        require_replaceable(folder, names, is_ours, inputs)
-        yield staged
-        replaced = [folder / name for name in names if (folder / name).exists()]
-        earlier = [*results_in(folder), *filter(is_ours, (folder / name for name in REPORTS))]
-        stale = [path for path in earlier if not any(path.samefile(other) for other in (*replaced, *inputs))]
-        publish(staged, folder, names, stale)
-
-
-def listed_outputs(folder: Path, command: str, contents: Mapping[str, bytes], inputs: Sequence[Path]) -> None:
-    """Replace a command's files all at once. A hidden list says which files here are that command's."""
-    listing = folder / f".higai-{command}"
-    earlier = listing.read_text(encoding="utf-8").splitlines() if listing.is_file() else []
-    with staging(folder) as staged:
-        require_replaceable(folder, list(contents), lambda path: path.name in earlier, inputs)
-        left = [path for path in folder.iterdir() if path.name in earlier and path.name not in contents]
-        # An earlier output that is now an input stays where the settings look for it.
-        stale = [path for path in left if not any(path.samefile(other) for other in inputs)]
-        names = [*contents, *(path.name for path in left if path not in stale)]
-        for name, data in {**contents, listing.name: "\n".join(names).encode()}.items():
-            (staged / name).write_bytes(data)
-        publish(staged, folder, [listing.name, *contents], stale)
+def _is_our_workbook(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as book, book.open("docProps/core.xml") as properties:
+            return b">higai</dc:creator>" in properties.read(10_000)
+    except (zipfile.BadZipFile, KeyError):
+        return False

@@ -1,116 +1,89 @@
-"""Finished results, read from their GeoPackages."""
+"""An assessment's results, read from their GeoPackages."""
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from html import escape
-from os import PathLike
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import pyarrow as pa
 import pyogrio
-from pyproj import CRS
 
-from higai.formatting import number
-from higai.language import Language
-from higai.results.provenance import read_stamp, require_readable, results_in
+from higai.results.manifest import Manifest
+from higai.results.names import MESH, TABLES, Status
+from higai.results.notices import NOTICE_SCHEMA
+from higai.results.provenance import ResultFile, RunStamp, recognise, results_in
 from higai_layers.arrays import Ints
-from higai_layers.crs import Projection
-from higai_layers.errors import InputError, suggest
-from higai_layers.messages import listing
+from higai_layers.errors import InputError
 from higai_layers.grid import Grid
+from higai_layers.messages import Message, at, listing
 from higai_layers.overlay.shapes import to_geometries
 from higai_layers.read.numbers import whole
 from higai_layers.write.geopackage import GEOMETRY, connect, quoted
 
-_TABLES = ("summary", "breakdown", "notices", "provenance")
+
+class MeshCells(NamedTuple):
+    """The mesh layer's cells, with one row of values for each."""
+
+    grid: Grid
+    keys: Ints
+    values: pd.DataFrame
 
 
-class ScenarioResults(Mapping[str, pd.DataFrame]):
-    """One scenario's layers by name: GeoDataFrames for map layers, DataFrames for tables."""
+@dataclass(frozen=True)
+class StoredScenario:
+    """One GeoPackage. Layers are read when they are asked for."""
 
-    def __init__(self, path: Path, stamp: dict[str, Any]) -> None:
-        self.path, self._stamp = path.resolve(), stamp
-        self._contents: dict[str, Any] = stamp["contents"]
-        # Keeps a temporary folder alive.
-        self._scratch: object = None
+    path: Path
+    stamp: RunStamp
+    manifest: Manifest
 
-    @property
-    def name(self) -> str:
-        return self._contents["scenario"]
-
-    def __iter__(self) -> Iterator[str]:
-        contents = self._contents
-        assets = contents["assets"] if contents["features"] else ()
-        return iter([*assets, *(["mesh"] if contents["grid"] else []), *contents["zones"], *_TABLES])
-
-    def __len__(self) -> int:
-        return sum(1 for _ in self)
-
-    def __contains__(self, layer: object) -> bool:
-        return layer in list(iter(self))
-
-    def __getitem__(self, layer: str) -> pd.DataFrame:
-        if layer not in self:
-            raise KeyError(f"No layer {layer!r}. {suggest(str(layer), self)}")
-        return self._attributes(layer) if layer in _TABLES else self._read(layer)
-
-    def _read(self, layer: str, **options: Any) -> Any:
+    def layer(self, name: str) -> pd.DataFrame:
+        """A GeoDataFrame for a map layer, a DataFrame for a table."""
+        if name == "notices":
+            # Files of the first release lack the last columns.
+            return self.attributes(name).reindex(columns=NOTICE_SCHEMA.names)
+        if name in TABLES:
+            return self.attributes(name)
         self._require_unchanged()
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Measured")
-            return _to_frame(*pyogrio.read_arrow(self.path, layer=layer, **options))
+            metadata, table = pyogrio.read_arrow(self.path, layer=name)
+        return _to_frame(metadata, table)
 
-    def _attributes(self, layer: str) -> pd.DataFrame:
+    def attributes(self, layer: str) -> pd.DataFrame:
         """A layer without its geometry."""
-        kinds = (
-            self._query(f"PRAGMA table_info({quoted(layer)})")
-            .set_index("name")["type"]
-            .drop(["fid", GEOMETRY], errors="ignore")
-        )
-        frame = self._query(f"SELECT {', '.join(map(quoted, kinds.index))} FROM {quoted(layer)} ORDER BY fid")
-        return frame.astype({name: float for name, kind in kinds.items() if kind == "REAL"})
+        columns = self._query(f"PRAGMA table_info({quoted(layer)})")
+        columns = columns[~columns["name"].isin(["fid", GEOMETRY])]
+        selection = ", ".join(quoted(name) for name in columns["name"])
+        frame = self._query(f"SELECT {selection} FROM {quoted(layer)} ORDER BY fid")
+        # A column of nulls alone would otherwise come as text.
+        real_columns = columns.loc[columns["type"] == "REAL", "name"]
+        return frame.astype(dict.fromkeys(real_columns, float))
 
-    def _cells(self) -> tuple[Grid, Ints, pd.DataFrame]:
-        """The mesh layer's grid, cells and values."""
-        about = self._contents["grid"]
-        if about is None:
-            raise InputError(f"Scenario {self.name} has no mesh, as all its measures are constants.")
-        projection = Projection.of(CRS(about["crs"])) if about["crs"] else Projection()
-        grid, frame = Grid(projection, tuple(about["affine"]), about["level"]), self._attributes("mesh")
-        ids, (west, south, east, north) = pyogrio.read_bounds(self.path, layer="mesh", where=f"{GEOMETRY} IS NOT NULL")
-        return grid, grid.keys_at((west + east) / 2, (south + north) / 2), frame.iloc[ids - 1]
-
-    def plot(self, what: str | None = None, *, by: str | None = None, ax: Any = None, lang: str = "en") -> Any:
-        """Map an asset's damage (by "mesh" or by a zone layer) or a hazard measure. Returns the axes."""
-        import matplotlib.pyplot as plt
-
-        from higai.present.drawing import house_style
-        from higai.present.result_maps import ResultMaps
-
-        what = what or next(iter(self._contents["assets"]))
-        with house_style():
-            axes = ax or plt.subplots(figsize=(6.4, 4.4), layout="constrained")[1]
-            ResultMaps(self, Language(lang)).draw(axes, what, by)
-            axes.set_title(
-                f"{what}: {self.name}" + " (synthetic)" * self._contents["synthetic"],
-                family=plt.rcParams["font.family"],
+    def cells(self) -> MeshCells:
+        if self.manifest.grid is None:
+            raise InputError(
+                Message(
+                    "results.no_mesh",
+                    "Scenario {name} has no mesh, as all its measures are constants.",
+                    name=self.manifest.scenario,
+                )
             )
-        return axes
+        grid = self.manifest.grid.to_grid()
+        values = self.attributes(MESH)
+        feature_ids, bounds = pyogrio.read_bounds(self.path, layer=MESH, where=f"{GEOMETRY} IS NOT NULL")
+        west, south, east, north = bounds
+        keys = grid.keys_at((west + east) / 2, (south + north) / 2)
+        return MeshCells(grid, keys, values.iloc[feature_ids - 1])
 
-    def to_geotiff(self, path: str | PathLike[str], columns: Sequence[str] | None = None) -> None:
-        """Write columns of the mesh layer (by default all) as named bands, with NaN where there is no value."""
-        from higai_layers.write.geotiff import write_geotiff
-
-        grid, keys, frame = self._cells()
-        known = [name for name in frame.columns if name != "mesh_code"]
-        for name in set(columns or ()).difference(known):
-            raise InputError(f"The mesh has no column {name!r}. {suggest(name, known)}")
-        write_geotiff(Path(path), grid, keys, {name: frame[name].to_numpy(float) for name in columns or known})
-
-    def _repr_html_(self) -> str:
-        return Results([self])._repr_html_()
+    def unassessed_by_reason(self, asset: str) -> pd.DataFrame:
+        """Rows of `reason`, `features` and `quantity`, from the asset's own layer. A partial one lacks hazard."""
+        return self._query(
+            f"SELECT CASE status WHEN '{Status.PARTIAL}' THEN '{Status.NO_HAZARD}' ELSE status END AS reason, "
+            "count(*) AS features, sum(unassessed) AS quantity "
+            f"FROM {quoted(asset)} WHERE status <> '{Status.ASSESSED}' GROUP BY 1"
+        )
 
     def _query(self, sql: str) -> pd.DataFrame:
         self._require_unchanged()
@@ -118,99 +91,71 @@ class ScenarioResults(Mapping[str, pd.DataFrame]):
             return pd.read_sql_query(sql, connection)
 
     def _require_unchanged(self) -> None:
-        if (read_stamp(self.path) or {}).get("run_id") != self._stamp["run_id"]:
-            raise InputError(f"{self.path}: a later run has replaced or removed these results. Load them again.")
+        file = recognise(self.path)
+        if file is None or file.stamp.run_id != self.stamp.run_id:
+            fault = Message("results.replaced", "a later run has replaced or removed these results. Load them again.")
+            raise InputError(at(str(self.path), fault))
 
-    def __repr__(self) -> str:
-        return f"<Results of scenario {self.name!r}, layers: {listing(self)}>"
 
-
-def _to_frame(meta: dict[str, Any], table: Any) -> Any:
+def _to_frame(metadata: dict[str, Any], table: pa.Table) -> pd.DataFrame:
     """Whole numbers stay whole even where some are null."""
     import geopandas
 
-    name = meta["geometry_name"]
-    attributes = table.drop_columns(name) if name in table.column_names else table
+    geometry_name = metadata["geometry_name"]
+    has_geometry = geometry_name in table.column_names
+    attributes = table.drop_columns(geometry_name) if has_geometry else table
     frame = attributes.to_pandas()
-    for column in attributes.column_names:
-        if pa.types.is_integer(attributes[column].type) and attributes[column].null_count:
-            frame[column] = attributes[column].to_pandas(types_mapper=lambda _: pd.Int64Dtype())
-    if name not in table.column_names:
+    for name, column in zip(attributes.column_names, attributes.columns, strict=True):
+        if pa.types.is_integer(column.type) and column.null_count:
+            frame[name] = column.to_pandas(types_mapper=lambda _: pd.Int64Dtype())
+    if not has_geometry:
         return frame
-    return geopandas.GeoDataFrame(frame, geometry=to_geometries(whole(table[name])), crs=meta["crs"])
+    geometries = to_geometries(whole(table[geometry_name]))
+    return geopandas.GeoDataFrame(frame, geometry=geometries, crs=metadata["crs"])
 
 
-class Results(Mapping[str, ScenarioResults]):
-    """The results of one run, by scenario. Layers are read when they are asked for."""
+class StoredRun:
+    """Some or all scenarios of one run, in the assessment's order."""
 
-    def __init__(self, scenarios: list[ScenarioResults]) -> None:
-        self._scenarios = {scenario.name: scenario for scenario in scenarios}
-        self.summary: pd.DataFrame = pd.concat([each["summary"] for each in scenarios], ignore_index=True)
+    def __init__(self, scenarios: list[StoredScenario]) -> None:
+        self.scenarios = {scenario.manifest.scenario: scenario for scenario in scenarios}
+        # What is not about one scenario is the same in every file.
+        self.first = scenarios[0]
+        self.manifest = self.first.manifest
+        self.summary = pd.concat([scenario.layer("summary") for scenario in scenarios], ignore_index=True)
 
-    @property
     def notices(self) -> pd.DataFrame:
-        frames = [each["notices"].assign(scenario=name) for name, each in self.items()]
-        notices = pd.concat([frame.astype({"count": "Int64"}) for frame in frames], ignore_index=True)
-        return notices[["scenario", *notices.columns[:-1]]]
-
-    def plot(self, what: str | None = None, *, by: str | None = None, lang: str = "en") -> Any:
-        """One map for each scenario, in the same colours. Returns the figure."""
-        import matplotlib.pyplot as plt
-
-        columns = min(len(self), 2)
-        rows = -(-len(self) // columns)
-        figure = plt.figure(figsize=(6.4 * columns, 4 * rows), layout="constrained")
-        for place, scenario in enumerate(self.values(), start=1):
-            scenario.plot(what, by=by, ax=figure.add_subplot(rows, columns, place), lang=lang)
-        return figure
-
-    def write_report(self, folder: str | PathLike[str], *, lang: str = "en") -> list[Path]:
-        """Write report.html and report.xlsx, in "en" or "ja", and return their paths."""
-        from higai.present import write_document
-        from higai.present.assessment_report import assessment_document
-
-        return write_document(assessment_document(self, Language(lang)), Path(folder), Language(lang))
-
-    def _repr_html_(self) -> str:
-        contents, notices = next(iter(self.values()))._contents, self.notices
-        units = self.summary["asset"].map(lambda asset: contents["assets"][asset]["damage_unit"])
-        table = self.summary.assign(**{"": units}).to_html(index=False, float_format=number, na_rep="–", border=0)
-        warned = notices[notices["level"] == "warning"].drop_duplicates(["subject", "message"])
-        items = "".join(f"<li>{escape(f'{row.subject}: {row.message}')}</li>" for row in warned.itertuples())
-        layers = escape(str(listing(next(iter(self.values())))))
-        return f"<b>{escape(contents['title'])}</b>{table}<ul>{items}</ul><small>Layers: {layers}</small>"
-
-    def __getitem__(self, scenario: str) -> ScenarioResults:
-        if scenario not in self._scenarios:
-            raise KeyError(f"No scenario {scenario!r}. {suggest(str(scenario), self)}")
-        return self._scenarios[scenario]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._scenarios)
-
-    def __len__(self) -> int:
-        return len(self._scenarios)
-
-    def __repr__(self) -> str:
-        return self.summary.to_string(index=False)
+        """Those of all scenarios, with the scenario in the first column."""
+        frames = []
+        for name, scenario in self.scenarios.items():
+            frame = scenario.layer("notices").astype({"count": "Int64"})
+            frame.insert(0, "scenario", name)
+            frames.append(frame)
+        return pd.concat(frames, ignore_index=True)
 
 
-def load(path: str | PathLike[str]) -> Results:
-    """Results from the folder that a run wrote, or from one scenario's GeoPackage."""
-    path = Path(path)
-    stamps = results_in(path) if path.is_dir() else {path: stamp} if (stamp := read_stamp(path)) else {}
-    stamps = {file: stamp for file, stamp in stamps.items() if stamp["contents"]["kind"] == "assessment"}
-    if not stamps:
-        raise InputError(
-            f"{path}: no assessment results here. Give a folder that `higai run` wrote; `higai risk` "
-            "writes its own report."
+def open_run(path: Path) -> StoredRun:
+    """From the folder that a run wrote, or from one scenario's GeoPackage."""
+    files = _assessment_files(path)
+    if not files:
+        fault = Message(
+            "results.none",
+            "no assessment results here. Give a folder that `higai run` wrote; `higai risk` writes its own report.",
         )
-    for file, each in stamps.items():
-        require_readable(each, file)
-    if len({each["run_id"] for each in stamps.values()}) > 1:
-        raise InputError(
-            f"{path}: {listing(file.name for file in stamps)} come from different runs. "
-            "Run the assessment again, or load one GeoPackage."
+        raise InputError(at(str(path), fault))
+    scenarios = [StoredScenario(file.path.resolve(), file.stamp, file.manifest()) for file in files]
+    if len({file.stamp.run_id for file in files}) > 1:
+        fault = Message(
+            "results.mixed_runs",
+            "{files} come from different runs. Run the assessment again, or load one GeoPackage.",
+            files=listing(file.path.name for file in files),
         )
-    scenarios = [ScenarioResults(file, each) for file, each in stamps.items()]
-    return Results(sorted(scenarios, key=lambda each: each._contents["scenarios"].index(each.name)))
+        raise InputError(at(str(path), fault))
+    order = scenarios[0].manifest.scenarios
+    scenarios.sort(key=lambda scenario: order.index(scenario.manifest.scenario))
+    return StoredRun(scenarios)
+
+
+def _assessment_files(path: Path) -> list[ResultFile]:
+    found = results_in(path) if path.is_dir() else [recognise(path)]
+    return [file for file in found if file and file.identity.kind == "assessment"]

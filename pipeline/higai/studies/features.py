@@ -2,17 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from pydantic import Field
 from pyproj import CRS
 
-from higai.inputs.attributes import Unusable, bind_fields
-from higai.inputs.sources import LayerSpec, Scalar
-from higai.models.fields import allowed_values
+from higai.inputs.attributes import Binder, FeaturesSpec, read_attributes
+from higai.inputs.unusable import Unusable, refuse_or_skip
 from higai.models.schema import FieldSpec
 from higai.studies.study import Context
 from higai_layers.arrays import Floats
@@ -22,13 +20,6 @@ from higai_layers.read.features import is_table, open_table, placed
 from higai_layers.read.layer import Batch, Layer
 from higai_layers.read.table import Table, with_number_types
 from higai_layers.write.geopackage import free_names
-
-
-class FeaturesSpec(LayerSpec):
-    columns: dict[str, str] = Field(default_factory=dict)
-    constants: dict[str, Scalar] = Field(default_factory=dict)
-    values: dict[str, dict[str, Scalar]] = Field(default_factory=dict)
-    unknown: Literal["error", "skip"] = "error"
 
 
 @dataclass
@@ -51,18 +42,14 @@ class StudyFeatures:
 
     def read(self, fields: Mapping[str, FieldSpec]) -> dict[str, Floats]:
         """The fields' values. Unusable ones are an error or, if they are to be skipped, NaN."""
-        spec, table, unusable = self.spec, self.table, Unusable()
-        bindings = bind_fields(fields, self.layer, self.where, spec.columns, spec.constants, spec.values)
-        values = {name: binding.read(table) for name, binding in bindings.items()}
-        for name, binding in bindings.items():
-            if binding.column:
-                unusable.record(name, table.column(binding.column), np.isnan(values[name]), np.zeros(len(table)), table)
-        faults = [
-            f"column {bindings[name].column!r} holds {'; '.join(unusable.describe(name, ''))}. {name} must "
-            f"be {allowed_values(fields[name])}"
-            for name in unusable.fields
-        ]
-        self.refuse_or_skip(faults)
+        bindings = Binder(self.spec, self.layer, self.where).bind_all(fields)
+        values = read_attributes(bindings, self.table)
+        unusable = Unusable()
+        unusable.record_unknowns(bindings, values, np.zeros(len(self.table)), self.table)
+        gaps = [unusable.column_gap(name, bindings[name], unit="") for name in unusable.fields]
+        label = self.table.label
+        skip = self.spec.unknown == "skip"
+        refuse_or_skip(gaps, skip=skip, place=label, subject=label, notices=self.context.reading.notices)
         return values
 
     def refuse_or_skip(self, faults: list[str]) -> None:

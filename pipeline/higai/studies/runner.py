@@ -8,15 +8,15 @@ import pandas as pd
 import pyarrow as pa
 
 from higai._arguments import within
-from higai.assessment.write.tables import notice_table
 from higai.inputs.toml_file import parse_toml
 from higai.language import Language, both
 from higai.present import notices
 from higai.present.document import Document, Section
-from higai.present.page import render_html
-from higai.present.workbook import write_workbook
-from higai.results.provenance import input_records, provenance_table, run_records
-from higai.results.publishing import REPORTS, listed_outputs
+from higai.present.report_files import write_report_files
+from higai.results.manifest import FileManifest
+from higai.results.notices import note_synthetic, notice_table
+from higai.results.provenance import ProvenanceRow, RunStamp, input_rows, provenance_table
+from higai.results.publishing import publish_listed
 from higai.schema import validate
 from higai.studies.study import Context, StudyResult, StudySpec
 from higai_layers.errors import InputError, suggest
@@ -46,25 +46,27 @@ def run(study: str | PathLike[str], out: str | PathLike[str] | None, lang: str, 
     with ReadContext() as reading:
         context = Context(path.parent, path.name, reading, int(within("workers", workers, 1)))
         if spec.synthetic:
-            reading.notices.add(
-                "study", "synthetic", "The inputs are synthetic: the results describe no real place.", warning=True
-            )
+            note_synthetic("study", reading.notices)
         findings: StudyResult = module.study(spec, context)
-        records = [*run_records(), ("study", path.name, text), *input_records(reading.files, path.parent)]
-        records += [("coefficients", name, data) for name, data in context.coefficients.items()]
+        stamp = RunStamp.new()
+        records = [ProvenanceRow("study", path.name, text), *input_rows(reading.files, path.parent)]
+        records += [ProvenanceRow("coefficients", name, data) for name, data in context.coefficients.items()]
         findings.tables["notices"] = notice_table(reading.notices).to_pandas()
-        findings.tables["provenance"] = provenance_table(records, {"kind": kind, "file": _PACKAGE}).to_pandas()
+        findings.tables["provenance"] = provenance_table(
+            stamp, records, FileManifest(kind=kind, file=_PACKAGE)
+        ).to_pandas()
         if out is not None:
             title = spec.title or t(*module.TITLE)
             contents = {f"{name}.csv": csv_bytes(frame) for name, frame in findings.tables.items()}
-            contents.update(_other_files(reading.scratch_folder(), findings, spec, title, t))
-            listed_outputs(Path(out), "risk", contents, [path, *reading.files])
+            contents.update(_other_files(reading.scratch_folder(), findings, spec, stamp, title, t))
+            publish_listed(Path(out), "risk", contents, [path, *reading.files])
     return findings
 
 
-def _other_files(scratch: Path, findings: StudyResult, spec: StudySpec, title: str, t: Language) -> dict[str, bytes]:
+def _other_files(
+    scratch: Path, findings: StudyResult, spec: StudySpec, stamp: RunStamp, title: str, t: Language
+) -> dict[str, bytes]:
     provenance = findings.tables["provenance"]
-    stamp = dict(zip(provenance["name"], provenance["value"], strict=True))
     sections, sheets = findings.report(t)
     remarks, inputs = notices.notice_table(findings.tables["notices"], t), notices.input_table(provenance, t)
     sections.append(Section(t("Notices and inputs"), [table for table in (remarks, inputs) if table.rows]))
@@ -76,8 +78,7 @@ def _other_files(scratch: Path, findings: StudyResult, spec: StudySpec, title: s
         [each for each in sections if each.blocks],
         [*sheets, (remarks.caption, remarks)],
     )
-    (scratch / REPORTS[0]).write_text(render_html(document, t), encoding="utf-8")
-    write_workbook(document, scratch / REPORTS[1], t)
+    write_report_files(document, scratch, t)
     if findings.layers:
         _write_package(scratch / _PACKAGE, findings, title + f" ({both(phrase('synthetic data'))})" * spec.synthetic)
     return {path.name: path.read_bytes() for path in sorted(scratch.iterdir())}

@@ -1,16 +1,19 @@
 """An asset layer tied to its model: from a batch of features to what the damage step needs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from higai.inputs.attributes import Binding, Unusable
+from higai.inputs.attributes import Binding, read_attributes
 from higai.inputs.inventories import ZONE_CODE
+from higai.inputs.unusable import Unusable
 from higai.models.model import Model
 from higai_layers.arrays import Bools, Floats, Ints
 from higai_layers.crs import Projection
 from higai_layers.grid import Grid
+from higai_layers.messages import Message, any_of, verbatim
 from higai_layers.notices import Notices
 from higai_layers.overlay import Pieces, Shapes, ZoneIndex, overlay
 from higai_layers.overlay.spread import Spread
@@ -19,11 +22,21 @@ from higai_layers.read.numbers import whole
 from higai_layers.read.table import Table
 
 DIMENSIONS = {"point": 0, "line": 1, "polygon": 2}
-# Quantities that the geometry gives, and their size in the overlay's metres or square metres.
 LENGTH = "length"
+# Quantities that the geometry gives, and their size in the overlay's metres or square metres.
 MEASURED = {LENGTH: 1000.0, "area": 1.0}
 # The tally of classes that a model's tables lack.
 COMBINATION = "combination"
+# A ledger's length is doubted if it differs from the drawn one by both of these.
+_ODD_LENGTH_KM = 0.01
+_ODD_LENGTH_RATIO = 2
+
+
+class StatedQuantity(NamedTuple):
+    """The field that holds a quantity, and the size of its unit in the model's."""
+
+    field: str
+    factor: float
 
 
 @dataclass
@@ -34,101 +47,165 @@ class Features:
     attributes: dict[str, Floats]
     classes: Ints
     quantity: Floats
+    # Whether each has a usable geometry, and whether it has usable attributes.
     located: Bools
     usable: Bools
 
-    def note(
-        self, notices: Notices, subject: str, kind: str, message: str, which: Bools, warning: bool = False
-    ) -> None:
-        rows = self.table.rows[which]
-        notices.add(subject, kind, message, warning=warning, count=len(rows), examples=rows)
+    @property
+    def assessable(self) -> Bools:
+        return self.usable & self.located
 
 
-@dataclass
+@dataclass(frozen=True)
+class FeatureNotes:
+    """Adds notices about some of a batch's features, with their ids as examples."""
+
+    notices: Notices
+    subject: str
+    rows: Ints
+
+    def note(self, kind: str, message: Message, which: Bools | Ints) -> None:
+        rows = self.rows[which]
+        self.notices.add(self.subject, kind, message, count=len(rows), examples=rows)
+
+    def warn(self, kind: str, message: Message, which: Bools) -> None:
+        rows = self.rows[which]
+        self.notices.add(self.subject, kind, message, warning=True, count=len(rows), examples=rows)
+
+
+@dataclass(frozen=True)
 class Asset:
     name: str
     model: Model
     projection: Projection
     bindings: dict[str, Binding]
-    skip_unknown: bool = False
-    # Where the quantity is stated and not measured: the binding that holds it, and its size in the model's unit.
-    stated: tuple[str, float] | None = None
-    dimensions: frozenset[int] = field(default_factory=frozenset)
-    spread: Spread | None = None
-    is_inventory: bool = False
+    # Of the geometries that it takes.
+    dimensions: frozenset[int]
+    skip_unknown: bool
+    is_inventory: bool
+    # None where the quantity is measured or counted from the geometry.
+    stated: StatedQuantity | None
+    spread: Spread | None
 
     @property
     def columns(self) -> list[str]:
-        own = {binding.column for binding in self.bindings.values() if binding.column}
-        return sorted(own | {ZONE_CODE} if self.spread else own)
+        """Those of its layer that the assessment reads."""
+        columns = {binding.column for binding in self.bindings.values() if binding.column}
+        if self.spread:
+            columns.add(ZONE_CODE)
+        return sorted(columns)
 
     def cut(
-        self, batch: Batch, all_grids: Sequence[Sequence[Grid]], zones: Sequence[ZoneIndex], notices: Notices
+        self, batch: Batch, grid_sets: Sequence[Sequence[Grid]], zones: Sequence[ZoneIndex], notes: FeatureNotes
     ) -> list[Pieces]:
         """The batch's pieces on each set of grids."""
-        rows = batch.table.rows
         if self.spread:
-            cuts = [self.spread.cut(whole(batch.table.data[ZONE_CODE]), grids, zones) for grids in all_grids]
-            bare = rows[cuts[0][1]]
-            message = f"{self.spread.weights.label} has no weight in the zone of some rows, so they lie in no cell."
-            notices.add(self.name, "no_weight", message, warning=True, count=len(bare), examples=bare)
-            return [pieces for pieces, _ in cuts]
-        shapes = Shapes.from_wkb(batch.geometry, self.projection)
-        wrong = (shapes.dimension >= 0) & ~np.isin(shapes.dimension, list(self.dimensions))
-        for found, message in (
-            (
-                shapes.repaired,
-                "Invalid polygons were repaired before measuring; the output keeps them as drawn.",
-            ),
-            (shapes.mixed, "Of mixed geometry collections, only the parts of highest dimension were used."),
-        ):
-            notices.add(self.name, "repaired", message, count=len(found), examples=rows[found])
-        message = f"Features are not of the geometry that the model takes ({' or '.join(self.model.spec.geometry)})."
-        notices.add(self.name, "no_geometry", message, warning=True, count=int(wrong.sum()), examples=rows[wrong])
-        shapes = shapes.without(wrong)
-        return [overlay(shapes, grids, zones) for grids in all_grids]
+            return _spread_out(self.spread, batch, grid_sets, zones, notes)
+        shapes = self._usable_shapes(batch, notes)
+        return [overlay(shapes, grids, zones) for grids in grid_sets]
 
-    def features(self, table: Table, pieces: Pieces, unusable: Unusable, notices: Notices) -> Features:
-        model = self.model
-        attributes = {name: binding.read(table) for name, binding in self.bindings.items()}
+    def _usable_shapes(self, batch: Batch, notes: FeatureNotes) -> Shapes:
+        shapes = Shapes.from_wkb(batch.geometry, self.projection)
+        message = Message(
+            "asset.repaired", "Invalid polygons were repaired before measuring; the output keeps them as drawn."
+        )
+        notes.note("repaired", message, shapes.repaired)
+        message = Message(
+            "asset.mixed", "Of mixed geometry collections, only the parts of highest dimension were used."
+        )
+        notes.note("repaired", message, shapes.mixed)
+
+        has_geometry = shapes.dimension >= 0
+        is_wrong_kind = has_geometry & ~np.isin(shapes.dimension, list(self.dimensions))
+        message = Message(
+            "asset.wrong_geometry",
+            "Features are not of the geometry that the model takes ({kinds}).",
+            kinds=any_of(self.model.spec.geometry),
+        )
+        notes.warn("no_geometry", message, is_wrong_kind)
+        return shapes.without(is_wrong_kind)
+
+    def features(self, table: Table, pieces: Pieces, unusable: Unusable, notes: FeatureNotes) -> Features:
+        attributes = read_attributes(self.bindings, table)
         located = pieces.size > 0
-        if self.stated:
-            quantity = attributes[self.stated[0]] * self.stated[1]
-        elif model.spec.quantity in MEASURED:
-            quantity = np.where(located, pieces.size / MEASURED[model.spec.quantity], np.nan)
-        else:
-            # With no count given, each point of a multipoint is one item.
-            quantity = attributes[model.spec.quantity] * np.where(located & (pieces.dimension == 0), pieces.size, 1)
-        classes = model.classes(attributes, len(table))
-        known = np.ones(len(table), dtype=bool)
-        for name, binding in self.bindings.items():
-            if binding.column:
-                blank = np.isnan(attributes[name])
-                unusable.record(name, whole(table.data[binding.column]), blank, quantity, table)
-                known &= ~blank
-        gap = known & ~model.has_coefficients[classes]
-        if gap.any():
-            first, *others = model.class_labels(classes).values()
-            unusable.record(COMBINATION, sum((" + " + labels for labels in others), first), gap, quantity, table)
-        features = Features(table, attributes, classes, quantity, located, known & ~gap)
-        self._note(features, notices)
+        quantity = self._quantity(attributes, pieces, located)
+        classes = self.model.classes(attributes, len(table))
+
+        known = unusable.record_unknowns(self.bindings, attributes, quantity, table)
+        lacks_coefficient = known & ~self.model.has_coefficients[classes]
+        if lacks_coefficient.any():
+            combinations, *further_labels = self.model.class_labels(classes).values()
+            for labels in further_labels:
+                combinations = combinations + " + " + labels
+            unusable.record(COMBINATION, combinations, lacks_coefficient, quantity, table)
+
+        features = Features(table, attributes, classes, quantity, located, usable=known & ~lacks_coefficient)
+        self._note_doubts(features, notes)
         if LENGTH in self.bindings:
-            drawn_km = np.where(located & (pieces.dimension == 1), pieces.size / MEASURED[LENGTH], np.nan)
-            odd = (np.abs(quantity - drawn_km) > 0.01) & ((quantity > 2 * drawn_km) | (drawn_km > 2 * quantity))
-            message = "The stated length is over twice, or under half, the drawn one. Check `length.unit`."
-            features.note(notices, self.name, "unlikely", message, odd, warning=True)
+            _note_odd_lengths(features, pieces, notes)
         return features
 
-    def _note(self, features: Features, notices: Notices) -> None:
-        message = "Features with missing, empty, zero-length or unusable geometry were not assessed."
-        features.note(notices, self.name, "no_geometry", message, ~features.located, warning=True)
-        message = "The quantity of some features is unknown, so it is in no total, not even in `unassessed`."
-        features.note(notices, self.name, "no_quantity", message, np.isnan(features.quantity), warning=True)
-        for note, which in self.model.assumed(features.attributes, len(features.table)).items():
-            features.note(notices, self.name, "assumed", note, which)
+    def _quantity(self, attributes: dict[str, Floats], pieces: Pieces, located: Bools) -> Floats:
+        if self.stated:
+            return attributes[self.stated.field] * self.stated.factor
+        name = self.model.spec.quantity
+        if name in MEASURED:
+            return np.where(located, pieces.size / MEASURED[name], np.nan)
+        # With no count given, each point of a multipoint is one item.
+        is_points = located & (pieces.dimension == DIMENSIONS["point"])
+        return attributes[name] * np.where(is_points, pieces.size, 1)
+
+    def _note_doubts(self, features: Features, notes: FeatureNotes) -> None:
+        message = Message(
+            "asset.no_geometry", "Features with missing, empty, zero-length or unusable geometry were not assessed."
+        )
+        notes.warn("no_geometry", message, ~features.located)
+        message = Message(
+            "asset.no_quantity",
+            "The quantity of some features is unknown, so it is in no total, not even in `unassessed`.",
+        )
+        notes.warn("no_quantity", message, np.isnan(features.quantity))
+        for assumption, which in self.model.assumed(features.attributes, len(features.table)).items():
+            notes.note("assumed", verbatim(assumption), which)
         for name, binding in self.bindings.items():
             if binding.spec.likely:
-                least, most = binding.spec.likely
-                odd = (features.attributes[name] < least) | (features.attributes[name] > most)
-                message = f"{name} lies outside {least:g} to {most:g}, which is unlikely. Check its unit."
-                features.note(notices, self.name, "unlikely", message, odd, warning=True)
+                _note_unlikely_values(name, binding.spec.likely, features.attributes[name], notes)
+
+
+def _spread_out(
+    spread: Spread, batch: Batch, grid_sets: Sequence[Sequence[Grid]], zones: Sequence[ZoneIndex], notes: FeatureNotes
+) -> list[Pieces]:
+    codes = whole(batch.table.data[ZONE_CODE])
+    cuts = [spread.cut(codes, grids, zones) for grids in grid_sets]
+    _, is_weightless = cuts[0]
+    message = Message(
+        "asset.no_weight",
+        "{file} has no weight in the zone of some rows, so they lie in no cell.",
+        file=spread.weights.label,
+    )
+    notes.warn("no_weight", message, is_weightless)
+    return [pieces for pieces, _ in cuts]
+
+
+def _note_unlikely_values(name: str, likely: tuple[float, float], values: Floats, notes: FeatureNotes) -> None:
+    least, most = likely
+    message = Message(
+        "asset.unlikely_value",
+        "{name} lies outside {least:g} to {most:g}, which is unlikely. Check its unit.",
+        name=name,
+        least=least,
+        most=most,
+    )
+    notes.warn("unlikely", message, (values < least) | (values > most))
+
+
+def _note_odd_lengths(features: Features, pieces: Pieces, notes: FeatureNotes) -> None:
+    is_line = features.located & (pieces.dimension == DIMENSIONS["line"])
+    drawn_km = np.where(is_line, pieces.size / MEASURED[LENGTH], np.nan)
+    stated_km = features.quantity
+    is_far = np.abs(stated_km - drawn_km) > _ODD_LENGTH_KM
+    is_out_of_proportion = (stated_km > _ODD_LENGTH_RATIO * drawn_km) | (drawn_km > _ODD_LENGTH_RATIO * stated_km)
+    message = Message(
+        "asset.odd_length", "The stated length is over twice, or under half, the drawn one. Check `length.unit`."
+    )
+    notes.warn("unlikely", message, is_far & is_out_of_proportion)

@@ -1,92 +1,99 @@
-"""Sums gathered over batches."""
+"""One asset's totals over all its batches."""
 
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 
-from higai.assessment.consequences.ranges.exposure import Exposure
-from higai.assessment.engine.batch import BatchResult, Sums
-from higai.inputs.attributes import Unusable
+from higai.assessment.engine.batch import BatchResult, Gatherer, Job
+from higai.assessment.engine.sums import SumsByKey, SumsByRow
+from higai.inputs.unusable import Unusable
+from higai.results.names import MESH
 from higai_layers.arrays import Floats, Ints, sum_by
-from higai_layers.grid import distinct_cells
-
-
-class Accumulator:
-    """Adds up sums by key. Parts wait until they outweigh the total, so each is merged only a few times."""
-
-    def __init__(self) -> None:
-        self._parts: list[Sums] = []
-        self._waiting = 0
-
-    def add(self, part: Sums) -> None:
-        self._parts.append(part)
-        self._waiting += len(part.keys)
-        if self._waiting > max(2 * len(self._parts[0].keys), 500_000):
-            self.total()
-
-    def total(self) -> Sums:
-        if self._waiting or not self._parts:
-            keys, index = distinct_cells(np.concatenate([np.empty(0, np.int64), *(part.keys for part in self._parts)]))
-            total, start = Sums(keys), 0
-            for part in self._parts:
-                slots = index[start : start + len(part.keys)]
-                start += len(part.keys)
-                for name, values in part.columns.items():
-                    if name not in total.columns:
-                        total.columns[name] = np.zeros(len(keys))
-                    np.add.at(total.columns[name], slots, values)
-            self._parts, self._waiting = [total], 0
-        return self._parts[0]
 
 
 @dataclass
 class Amounts:
-    """One asset under one scenario, by key. `values` holds `quantity`, `unassessed` and `damage`."""
+    """One asset under one scenario, by key. `values` holds `quantity`, `unassessed`, `damage` and any states."""
 
     keys: Ints
     values: dict[str, Floats]
 
-    def regroup(self, index: Ints, size: int) -> "Amounts":
-        return Amounts(np.arange(size), {name: sum_by(index, values, size) for name, values in self.values.items()})
+    def regroup(self, group_of_key: Ints, group_count: int) -> "Amounts":
+        sums = {name: sum_by(group_of_key, values, group_count) for name, values in self.values.items()}
+        return Amounts(np.arange(group_count), sums)
 
     def reported(self) -> dict[str, Floats]:
         """The values, with damage unknown (NaN) and not zero where nothing was assessed."""
         quantity = self.values["quantity"]
-        blind = (quantity > 0) & (self.values["unassessed"] >= quantity)
-        return {
-            name: values if name in ("quantity", "unassessed") else np.where(blind, np.nan, values)
-            for name, values in self.values.items()
-        }
+        nothing_assessed = (quantity > 0) & (self.values["unassessed"] >= quantity)
+        reported = dict(self.values)
+        for name, values in self.values.items():
+            if name not in ("quantity", "unassessed"):
+                reported[name] = np.where(nothing_assessed, np.nan, values)
+        return reported
 
 
-@dataclass
 class AssetTotals:
-    group_of: dict[str, int]
-    feature_count: int = 0
-    unusable: Unusable = field(default_factory=Unusable)
-    exposures: dict[int, Exposure] = field(default_factory=dict)
-    # Quantiles of damage by scenario and zone layer; under None, those of the whole.
-    ranges: dict[tuple[str | None, str | None], dict[str, Floats]] = field(default_factory=dict)
-    _sums: dict[tuple[int, str | None], Accumulator] = field(default_factory=dict)
+    """Where a method takes a scenario, None gives the quantities alone."""
 
-    def add(self, result: BatchResult, feature_count: int) -> None:
-        self.feature_count += feature_count
+    def __init__(self, job: Job, asset_name: str) -> None:
+        self.feature_count = 0
+        self.located_count = 0
+        self.unusable = Unusable()
+        self._class_count = int(np.prod(job.assets[asset_name].model.class_shape))
+        self._zone_counts = {layer: index.outside + 1 for layer, index in job.zones.items()}
+        self._group_of: dict[str | None, int] = {None: 0}
+        for group, scenarios in enumerate(job.groups.values()):
+            self._group_of.update({scenario.name: group for scenario in scenarios})
+        self._sums: defaultdict[tuple[int, str | None], SumsByKey] = defaultdict(SumsByKey)
+        self._gathered: dict[tuple[int, Gatherer], SumsByRow] = {}
+
+    def add(self, result: BatchResult) -> None:
+        self.feature_count += result.feature_count
+        self.located_count += result.located_count
         self.unusable.merge(result.unusable)
         for key, sums in result.sums.items():
-            self._sums.setdefault(key, Accumulator()).add(sums)
-        for group, part in result.exposures.items():
-            self.exposures.setdefault(group, Exposure()).add(part)
+            self._sums[key].add(sums)
+        for (group, gatherer), rows in result.gathered.items():
+            self._gathered.setdefault((group, gatherer), SumsByRow(gatherer.summed)).add(rows)
 
-    def amounts(self, scenario: str | None, over: str | None) -> Amounts:
-        """Over "mesh" the keys are cells; over a zone layer, zone × class; over None, classes."""
-        total = self._sums[self.group_of[scenario] if scenario else 0, over].total()
+    def _amounts(self, scenario: str | None, over: str | None) -> Amounts:
+        total = self._sums[self._group_of[scenario], over].total()
         values = {"quantity": total.columns[None, "quantity"], "unassessed": np.zeros(len(total.keys))}
-        values.update({name: sums for (owner, name), sums in total.columns.items() if owner == scenario})
+        for (owner, name), sums in total.columns.items():
+            if owner == scenario:
+                values[name] = sums
         return Amounts(total.keys, values)
 
+    def by_cell(self, scenario: str) -> Amounts:
+        """The keys are cells of the scenario's finest grid."""
+        return self._amounts(scenario, MESH)
+
+    def by_zone_and_class(self, scenario: str | None, layer: str | None) -> tuple[Ints, Ints, Amounts]:
+        """Each row's zone, its class, and the amounts. With no zone layers, `layer` is None and every zone 0."""
+        amounts = self._amounts(scenario, layer)
+        zone, classes = np.divmod(amounts.keys, self._class_count)
+        return zone, classes, amounts
+
+    def by_zone(self, scenario: str | None, layer: str) -> dict[str, Floats]:
+        """As reported, for every zone of the layer. The last is what lies outside."""
+        zone, _, amounts = self.by_zone_and_class(scenario, layer)
+        return amounts.regroup(zone, self._zone_counts[layer]).reported()
+
     def overall(self, scenario: str) -> dict[str, float]:
-        over = next(over for _, over in self._sums if over != "mesh")
-        amounts = self.amounts(scenario, over)
-        whole = amounts.regroup(np.zeros(len(amounts.keys), dtype=np.int64), 1)
-        values = {**whole.reported(), **self.ranges.get((scenario, None), {})}
-        return {name: float(each[0]) for name, each in values.items()}
+        any_layer = next(iter(self._zone_counts), None)
+        amounts = self._amounts(scenario, any_layer)
+        one_group = np.zeros(len(amounts.keys), dtype=np.int64)
+        sums = amounts.regroup(one_group, 1).reported()
+        return {name: float(values[0]) for name, values in sums.items()}
+
+    def gathered(self, gatherer: Gatherer, scenario: str) -> pa.Table:
+        """The gatherer's rows on this scenario's grids."""
+        return self._gathered[self._group_of[scenario], gatherer].total()
+
+
+# By asset.
+Totals = Mapping[str, AssetTotals]

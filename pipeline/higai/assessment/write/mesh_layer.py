@@ -8,8 +8,9 @@ import numpy as np
 import pyarrow as pa
 
 from higai.assessment.engine.feature_columns import nullable
-from higai.assessment.write.tables import Totals
+from higai.assessment.engine.totals import Totals
 from higai.inputs.scenario import Scenario
+from higai.results.names import MESH
 from higai_layers import mesh, wkb
 from higai_layers.arrays import Floats, Ints
 from higai_layers.crs import JGD2011
@@ -23,55 +24,74 @@ _THREADS = 2
 
 
 def write_meshes(files: Mapping[Path, Scenario], totals: Totals) -> None:
-    """Add each scenario's mesh layer, if it has one. Only a file that has no layer yet can start as a copy."""
-    alike: dict[object, list[Path]] = {}
+    """Add each scenario's mesh layer, if it has one."""
+    alike: dict[object, dict[Path, Scenario]] = {}
     for path, scenario in files.items():
-        if scenario.grids:
-            alike.setdefault(path if path.exists() else (scenario.grids, frozenset(scenario.hazards)), []).append(path)
-    for first, *others in alike.values():
-        _write_alike(first, others, files, totals)
+        if not scenario.grids:
+            continue
+        # Only a file that has no layer yet can start as a copy of another.
+        shape = path if path.exists() else (scenario.grids, frozenset(scenario.hazards))
+        alike.setdefault(shape, {})[path] = scenario
+    for group in alike.values():
+        _write_alike(group, totals)
 
 
-def _write_alike(first: Path, others: list[Path], files: Mapping[Path, Scenario], totals: Totals) -> None:
-    amounts = [each.amounts(files[first].name, "mesh") for each in totals.values()]
-    cells, _ = distinct_cells(np.concatenate([each.keys[each.values["quantity"] > 0] for each in amounts]))
-    # Cells with no quantity add nothing, so it does not matter where they land.
-    places = {asset: np.searchsorted(cells, each.keys) for asset, each in zip(totals, amounts, strict=True)}
-    columns = _columns(files[first], cells, places, totals)
-    write_layer(first, "mesh", _batches(files[first].grids[0], cells, columns), {wkb.POLYGON}, JGD2011)
-    if not others:
+class _MeshValues:
+    """The cells that hold assets, for scenarios on the same grids. NO_CELL holds what has no place."""
+
+    def __init__(self, any_scenario: Scenario, totals: Totals) -> None:
+        amounts = {asset: each.by_cell(any_scenario.name) for asset, each in totals.items()}
+        occupied = [each.keys[each.values["quantity"] > 0] for each in amounts.values()]
+        self.cells, _ = distinct_cells(np.concatenate(occupied))
+        self._totals = totals
+        # Cells with no quantity add nothing, so it does not matter where they land: even one past the end.
+        self._rows = {asset: np.searchsorted(self.cells, each.keys) for asset, each in amounts.items()}
+
+    def columns(self, scenario: Scenario) -> dict[str, Floats]:
+        cell_count = len(self.cells)
+        sample = scenario.sample(scenario.keys_at_centres(self.cells), cell_count)
+        is_nowhere = self.cells == NO_CELL
+        columns = {measure: np.where(is_nowhere, np.nan, values) for measure, values in sample.values.items()}
+        for asset, totals in self._totals.items():
+            amounts = totals.by_cell(scenario.name).regroup(self._rows[asset], cell_count + 1)
+            for name, values in amounts.reported().items():
+                columns[f"{asset}_{name}"] = values[:cell_count]
+        return columns
+
+
+def _write_alike(files: Mapping[Path, Scenario], totals: Totals) -> None:
+    first_path, *other_paths = files
+    first = files[first_path]
+    values = _MeshValues(first, totals)
+    first_columns = values.columns(first)
+    write_layer(first_path, MESH, _batches(first.grids[0], values.cells, first_columns), {wkb.POLYGON}, JGD2011)
+    if not other_paths:
         return
-    template = LayerTemplate(first, "mesh", first.with_name(f".{first.name}.mesh"))
+    template = LayerTemplate(first_path, MESH, first_path.with_name(f".{first_path.name}.mesh"))
 
     def write_copy(path: Path) -> None:
-        own = _columns(files[path], cells, places, totals)
-        template.write(
-            path,
-            {name: values for name, values in own.items() if not np.array_equal(values, columns[name], equal_nan=True)},
-        )
+        changed = {}
+        for name, column in values.columns(files[path]).items():
+            if not np.array_equal(column, first_columns[name], equal_nan=True):
+                changed[name] = column
+        template.write(path, changed)
 
     with ThreadPoolExecutor(_THREADS) as threads:
-        list(threads.map(write_copy, others))
-
-
-def _columns(scenario: Scenario, cells: Ints, places: Mapping[str, Ints], totals: Totals) -> dict[str, Floats]:
-    """Hazard and totals by cell. NO_CELL holds what has no place."""
-    sample = scenario.sample(scenario.keys_at_centres(cells), len(cells))
-    columns = {measure: np.where(cells == NO_CELL, np.nan, values) for measure, values in sample.values.items()}
-    for asset, each in totals.items():
-        grouped = each.amounts(scenario.name, "mesh").regroup(places[asset], len(cells) + 1)
-        columns.update({f"{asset}_{name}": values[:-1] for name, values in grouped.reported().items()})
-    return columns
+        list(threads.map(write_copy, other_paths))
 
 
 def _batches(grid: Grid, cells: Ints, columns: Mapping[str, Floats]) -> Iterator[pa.RecordBatch]:
+    """At least one, so that a layer with no cells still has its columns."""
     for start in range(0, max(len(cells), 1), BATCH_SIZE):
-        part = slice(start, start + BATCH_SIZE)
-        keys, record = cells[part], {}
+        rows = slice(start, start + BATCH_SIZE)
+        keys = cells[rows]
+        record = {}
         if grid.level:
-            codes, coded = mesh.codes_of_cells(*rows_and_columns(keys), grid.level)
-            record["mesh_code"] = pa.array(codes, mask=~coded).cast(pa.string())
-        record.update({name: nullable(values[part]) for name, values in columns.items()})
+            codes, has_code = mesh.codes_of_cells(*rows_and_columns(keys), grid.level)
+            record["mesh_code"] = pa.array(codes, mask=~has_code).cast(pa.string())
+        for name, values in columns.items():
+            record[name] = nullable(values[rows])
         lon, lat = grid.corners(keys)
-        record[GEOMETRY] = wkb.quadrilaterals(np.where((keys == NO_CELL)[:, None], np.nan, lon), lat)
+        is_nowhere = keys == NO_CELL
+        record[GEOMETRY] = wkb.quadrilaterals(np.where(is_nowhere[:, None], np.nan, lon), lat)
         yield pa.record_batch(record)

@@ -1,73 +1,80 @@
-"""One GeoPackage per scenario."""
+"""The last stage: one GeoPackage per scenario, and the summary of all."""
 
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
 import pyarrow as pa
 
-from higai.assessment.assess import Outcome, Progress
-from higai.assessment.consequences.outage import PEOPLE
+from higai.assessment.engine.stage import Progress
 from higai.assessment.prepare import Plan
-from higai.assessment.write import tables
-from higai.assessment.write.manifest import describe_contents, method_records
+from higai.assessment.write.finished import FinishedRun
+from higai.assessment.write.manifest import manifests, method_rows, scenario_file
 from higai.assessment.write.mesh_layer import write_meshes
-from higai.present.styles import asset_extent, damage_breaks, write_look
-from higai.results.provenance import Record, provenance_table
-from higai.results.publishing import SUMMARY
+from higai.assessment.write.tables import breakdown_table, summary_table, zone_table
+from higai.present.geopackage import MapTable, write_styled_geopackage
+from higai.present.styles import FeatureLayer, assessment_project
+from higai.results.manifest import Manifest
+from higai.results.notices import notice_table
+from higai.results.provenance import RunStamp, provenance_table
+from higai.results.publishing import SUMMARY_FILE
+from higai_layers import wkb
 from higai_layers.crs import JGD2011
-from higai_layers.legend import round_breaks
-from higai_layers.write.geopackage import index_cache, write_attributes, write_layer, write_table
+from higai_layers.messages import phrase
+from higai_layers.write.geopackage import index_cache, write_layer
 from higai_layers.write.text import csv_bytes
 
 
-def write_results(folder: Path, plan: Plan, outcome: Outcome, records: list[Record], progress: Progress) -> None:
-    files = {folder / f"{name}.gpkg": scenario for name, scenario in plan.scenarios.items()}
-    for path, scenario in files.items() if outcome.spools else ():
-        _write_features(path, plan, scenario.name, outcome, progress)
-    progress("Writing the totals", 0, None)
-    write_meshes(files, outcome.totals)
-    breaks = damage_breaks(plan, outcome)
-    peak = max((float(np.nanmax(each[PEOPLE], initial=0)) for each in outcome.outages.values()), default=0)
-    extents = {asset: asset_extent(plan, asset, outcome) for asset in plan.assets}
-    for path, scenario in files.items():
-        contents = describe_contents(plan, scenario, bool(outcome.spools), breaks, extents, round_breaks(peak))
-        provenance = provenance_table([*records, *method_records(plan, scenario)], contents)
-        _write_totals(path, plan, scenario.name, outcome, provenance)
-        write_look(path, contents, outcome)
-    summary = pa.concat_tables(tables.summary_table(plan, name, outcome.totals) for name in plan.scenarios)
-    (folder / SUMMARY).write_bytes(csv_bytes(summary.to_pandas()))
+def file_names(plan: Plan) -> list[str]:
+    return [*map(scenario_file, plan.inputs.scenarios), SUMMARY_FILE]
 
 
-def _write_features(path: Path, plan: Plan, scenario: str, outcome: Outcome, progress: Progress) -> None:
-    counts = {asset: outcome.totals[asset].feature_count for asset in outcome.spools}
-    stage, done, work = f"Writing {path.name}", 0, sum(counts.values())
+def write_results(folder: Path, run: FinishedRun, progress: Progress) -> None:
+    files = {folder / scenario_file(name): scenario for name, scenario in run.inputs.scenarios.items()}
+    if run.spools:
+        for path, scenario in files.items():
+            _write_features(path, run, scenario.name, progress)
+    progress(phrase("Writing the totals"), 0, None)
+    write_meshes(files, run.totals)
+    stamp = RunStamp.new()
+    for manifest in manifests(run).values():
+        _write_totals(folder / manifest.file, run, manifest, stamp)
+    summary = pa.concat_tables(summary_table(run, name) for name in run.inputs.scenarios)
+    (folder / SUMMARY_FILE).write_bytes(csv_bytes(summary.to_pandas()))
 
-    def counting(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+
+def _write_features(path: Path, run: FinishedRun, scenario: str, progress: Progress) -> None:
+    counts = {asset: totals.feature_count for asset, totals in run.totals.items()}
+    stage = phrase("Writing {file}", file=path.name)
+    total = sum(counts.values())
+    done = 0
+
+    def with_progress(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         nonlocal done
         for batch in batches:
-            progress(stage, done, work)
+            progress(stage, done, total)
             yield batch
             done += len(batch)
 
     # GDAL builds a spatial index in the background only for a file's first layer, so the largest goes first.
-    for asset in sorted(counts, key=counts.__getitem__, reverse=True):
-        spool = outcome.spools[asset]
+    for asset in sorted(counts, key=lambda asset: counts[asset], reverse=True):
+        spool = run.spools[asset]
+        batches = with_progress(spool.read(scenario))
         with index_cache(counts[asset]):
-            write_layer(path, asset, counting(spool.read(scenario)), spool.geometry_types, plan.layers[asset].crs)
-    progress(stage, work, work)
+            write_layer(path, asset, batches, spool.geometry_types, run.inputs.layers[asset].crs)
+    progress(stage, total, total)
 
 
-def _write_totals(path: Path, plan: Plan, name: str, outcome: Outcome, provenance: pa.Table) -> None:
-    totals = outcome.totals
-    for layer in plan.zones:
-        outage = plan.definition.spec.outage
-        more = outcome.outages[name] if outage and outage.zones == layer else {}
-        write_table(path, layer, tables.zone_table(plan, layer, name, totals, more), JGD2011)
-    small = {
-        "summary": tables.summary_table(plan, name, totals),
-        "breakdown": tables.breakdown_table(plan, name, totals),
-        "notices": tables.notice_table([*plan.reading.notices, *plan.notices[name]]),
-        "provenance": provenance,
+def _write_totals(path: Path, run: FinishedRun, manifest: Manifest, stamp: RunStamp) -> None:
+    name = manifest.scenario
+    zone_layers = {layer: MapTable(zone_table(run, name, layer), JGD2011) for layer in manifest.zones}
+    provenance = [*run.input_rows, *method_rows(run, run.inputs.scenarios[name])]
+    tables = {
+        "summary": summary_table(run, name),
+        "breakdown": breakdown_table(run, name),
+        "notices": notice_table([*run.notices.common, *run.notices.by_scenario[name]]),
+        "provenance": provenance_table(stamp, provenance, manifest),
     }
-    write_attributes(path, small)
+    feature_layers = {}
+    for asset, spool in run.spools.items():
+        feature_layers[asset] = FeatureLayer(run.totals[asset].feature_count, wkb.dimensions(spool.geometry_types))
+    write_styled_geopackage(path, zone_layers, tables, assessment_project(manifest, feature_layers))

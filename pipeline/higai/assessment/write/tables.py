@@ -1,94 +1,77 @@
-"""The layers of totals in a result: zones, summary, breakdown and notices."""
+"""The layers of totals in a result: zones, summary and breakdown."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Sequence
 
-import numpy as np
 import pyarrow as pa
 
-from higai.assessment.consequences.ranges.counts import LEVELS
 from higai.assessment.engine.feature_columns import nullable
-from higai.assessment.engine.totals import AssetTotals
-from higai.assessment.prepare import Plan
-from higai_layers.arrays import Floats
-from higai_layers.notices import Notice
+from higai.assessment.write.finished import FinishedRun
+from higai.results.names import SUMMARY_COLUMNS
 from higai_layers.write.geopackage import GEOMETRY
 
-Totals = Mapping[str, AssetTotals]
-SUMMARY_COLUMNS = ("scenario", "asset", "unit", "quantity", "unassessed", "damage")
 
-
-def _texts(values: Iterable[object]) -> pa.Array:
+def _texts(values: Sequence[object]) -> pa.Array:
     return pa.array(values, pa.string())
 
 
-def _class_count(plan: Plan, asset: str) -> int:
-    return int(np.prod(plan.assets[asset].model.class_shape))
-
-
-def zone_amounts(plan: Plan, layer: str, scenario: str | None, asset: str, totals: AssetTotals) -> dict[str, Floats]:
-    amounts = totals.amounts(scenario, layer)
-    sums = amounts.regroup(amounts.keys // _class_count(plan, asset), len(plan.zones[layer].codes)).reported()
-    ranges = totals.ranges.get((scenario, layer), {})
-    return sums | {name: np.where(np.isnan(sums["damage"]), np.nan, values) for name, values in ranges.items()}
-
-
-def zone_table(plan: Plan, layer: str, scenario: str, totals: Totals, more: Mapping[str, Floats]) -> pa.Table:
-    zones = plan.zones[layer]
+def zone_table(run: FinishedRun, scenario: str, layer: str) -> pa.Table:
+    zones = run.inputs.zones[layer]
     columns = {"code": _texts(zones.codes), "name": _texts(zones.names)}
-    for asset, each in totals.items():
-        by_zone = zone_amounts(plan, layer, scenario, asset, each)
-        columns.update({f"{asset}_{name}": nullable(values) for name, values in by_zone.items()})
-    columns.update({name: nullable(values) for name, values in more.items()})
-    return pa.table({**columns, GEOMETRY: zones.geometry})
+    for asset, totals in run.totals.items():
+        amounts = totals.by_zone(scenario, layer) | run.asset_columns(scenario, layer, asset)
+        for name, values in amounts.items():
+            columns[f"{asset}_{name}"] = nullable(values)
+    for name, values in run.zone_columns(scenario, layer).items():
+        columns[name] = nullable(values)
+    columns[GEOMETRY] = zones.geometry
+    return pa.table(columns)
 
 
-def summary_table(plan: Plan, scenario: str, totals: Totals) -> pa.Table:
-    rows = [
-        {
-            "scenario": scenario,
-            "asset": asset,
-            "unit": plan.assets[asset].model.spec.unit,
-            **each.overall(scenario),
-        }
-        for asset, each in totals.items()
-    ]
-    names = [*SUMMARY_COLUMNS, *(LEVELS if plan.definition.spec.ranges else ())]
-    return pa.table({name: pa.array([row[name] for row in rows], from_pandas=True) for name in names})
+def summary_table(run: FinishedRun, scenario: str) -> pa.Table:
+    names = dict.fromkeys(SUMMARY_COLUMNS)
+    rows = []
+    for asset, totals in run.totals.items():
+        unit = run.inputs.assets[asset].model.spec.unit
+        added = {name: float(values[0]) for name, values in run.asset_columns(scenario, None, asset).items()}
+        names |= dict.fromkeys(added)
+        rows.append({"scenario": scenario, "asset": asset, "unit": unit, **totals.overall(scenario), **added})
+    columns = {}
+    for name in names:
+        columns[name] = pa.array([row.get(name) for row in rows], from_pandas=True)
+    return pa.table(columns)
 
 
-def breakdown_table(plan: Plan, scenario: str, totals: Totals) -> pa.Table:
-    fields = list(dict.fromkeys(field for asset in totals for field in plan.assets[asset].model.class_fields))
+def breakdown_table(run: FinishedRun, scenario: str) -> pa.Table:
+    """Zone × asset × class, for each zone layer in turn."""
+    class_fields: dict[str, None] = {}
+    for asset in run.inputs.assets.values():
+        class_fields |= dict.fromkeys(asset.model.class_fields)
+    layers: Sequence[str | None] = list(run.inputs.zones) or [None]
     parts = []
-    layers: list[str | None] = [*plan.zones]
-    for layer in layers or [None]:
-        codes, names = (plan.zones[layer].codes, plan.zones[layer].names) if layer else ([None], [None])
-        for asset, each in totals.items():
-            model, amounts = plan.assets[asset].model, each.amounts(scenario, layer)
-            zone, flat = np.divmod(amounts.keys, _class_count(plan, asset))
-            labels, count = model.class_labels(flat), len(zone)
-            columns = {
-                "zones": _texts([layer] * count),
-                "code": _texts(codes).take(zone),
-                "name": _texts(names).take(zone),
-                "asset": _texts([asset] * count),
-                **{field: _texts(labels.get(field, [None] * count)) for field in fields},
-                "unit": _texts([model.spec.unit] * count),
-                **{name: nullable(values) for name, values in amounts.reported().items()},
-            }
-            parts.append(pa.table(columns))
+    for layer in layers:
+        parts += [_breakdown_rows(run, scenario, layer, asset, list(class_fields)) for asset in run.totals]
+    # Only some models have damage states.
     return pa.concat_tables(parts, promote_options="default")
 
 
-def notice_table(notices: Iterable[Notice]) -> pa.Table:
-    """Warnings first; within each level by subject, so that the order does not depend on batches."""
-    rows = sorted(notices, key=lambda notice: (not notice.warning, notice.subject, notice.kind, str(notice.message)))
-    return pa.table(
-        {
-            "level": _texts(["warning" if notice.warning else "note" for notice in rows]),
-            "subject": _texts([notice.subject for notice in rows]),
-            "kind": _texts([notice.kind for notice in rows]),
-            "message": _texts([str(notice.message) for notice in rows]),
-            "count": pa.array([notice.count for notice in rows], pa.int64()),
-            "examples": _texts([", ".join(notice.examples) or None for notice in rows]),
-        }
-    )
+def _breakdown_rows(run: FinishedRun, scenario: str, layer: str | None, asset: str, fields: list[str]) -> pa.Table:
+    model = run.inputs.assets[asset].model
+    zone, classes, amounts = run.totals[asset].by_zone_and_class(scenario, layer)
+    labels = model.class_labels(classes)
+    zones = run.inputs.zones[layer] if layer else None
+
+    def repeated(text: str | None) -> pa.Array:
+        return pa.repeat(pa.scalar(text, pa.string()), len(zone))
+
+    columns = {
+        "zones": repeated(layer),
+        "code": _texts(zones.codes).take(zone) if zones else repeated(None),
+        "name": _texts(zones.names).take(zone) if zones else repeated(None),
+        "asset": repeated(asset),
+    }
+    for field in fields:
+        columns[field] = pa.array(labels[field], pa.string()) if field in labels else repeated(None)
+    columns["unit"] = repeated(model.spec.unit)
+    for name, values in amounts.reported().items():
+        columns[name] = nullable(values)
+    return pa.table(columns)

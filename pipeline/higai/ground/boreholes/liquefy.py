@@ -7,8 +7,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from higai.assessment.spec import HazardEntry
-from higai.assessment.write.tables import notice_table
 from higai.ground.boreholes.log import Log
 from higai.ground.boreholes.pl_mesh import assign_logs, read_ground_models
 from higai.ground.boreholes.profile import Profile, make_profile
@@ -16,9 +14,12 @@ from higai.ground.boreholes.reading import read_logs, read_methods
 from higai.ground.boreholes.soils import PACKAGED_SOILS, read_soils
 from higai.ground.mesh_file import history, mesh_csv
 from higai.hazard.soil import Method
+from higai.inputs.hazard_spec import HazardEntry
 from higai.inputs.hazards import HazardReader
 from higai.inputs.scenario import Hazard
-from higai.results.publishing import listed_outputs
+from higai.inputs.surfaces import SurfaceOpener
+from higai.results.notices import notice_table
+from higai.results.publishing import publish_listed
 from higai.schema import validate
 from higai.verification import WORDING
 from higai_layers.arrays import Floats
@@ -55,7 +56,7 @@ def liquefy(options: Options) -> tuple[pd.DataFrame, Notices, list[str]]:
         entry = validate(
             HazardEntry, {"value" if options.pga.replace(".", "", 1).isdecimal() else "path": options.pga}, "--pga"
         )
-        pga = HazardReader(Path(), reading, likely_level=options.mesh).hazard("pga", entry, "--pga", notices)
+        pga = HazardReader(Path(), SurfaceOpener(reading, options.mesh), notices).read("pga", entry, "--pga")
         soils, logs = read_soils(options.soils, notices), read_logs(options.logs, reading)
         reading.files += filter(None, [options.soils])
         profiles, reasons = {}, {}
@@ -88,7 +89,7 @@ def liquefy(options: Options) -> tuple[pd.DataFrame, Notices, list[str]]:
                 [(profile, pga_gal[number]) for number, profile in profiles.items()], methods
             )
         contents["notices.csv"] = csv_bytes(notice_table(notices).to_pandas())
-        listed_outputs(options.out, "liquefy", contents, reading.files)
+        publish_listed(options.out, "liquefy", contents, reading.files)
     # The user's to edit, so never replaced.
     if not (options.out / "soils.csv").exists():
         (options.out / "soils.csv").write_text(PACKAGED_SOILS.read_text(encoding="utf-8"), encoding="utf-8-sig")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from higai import hazard
 from higai.ground.records.formats import Record
-from higai.results.publishing import listed_outputs
+from higai.results.publishing import publish_listed
 from higai_layers.errors import InputError
 from higai_layers.write.text import csv_bytes
 
@@ -70,4 +70,4 @@ def write_records(
         "spectra.csv": csv_bytes(pd.concat(frames)),
         "records.png": comparison_png(records, measures, frames, damping),
     }
-    listed_outputs(folder, "record", contents, inputs)
+    publish_listed(folder, "record", contents, inputs)

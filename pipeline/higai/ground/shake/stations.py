@@ -11,8 +11,7 @@ from higai.ground.shake.site import Site
 from higai.hazard.conversions import converted, relation
 from higai.hazard.interpolation import NEIGHBOURS, interpolate_stations, leave_one_out
 from higai.hazard.measures import MEASURES
-from higai.inputs.hazard_values import Scale
-from higai.inputs.hazards import COLUMN_NAMES
+from higai.inputs.hazard_values import COLUMN_NAMES, Scale
 from higai_layers.arrays import Floats
 from higai_layers.crs import Projection
 from higai_layers.errors import InputError
@@ -93,7 +92,7 @@ def shake_from_stations(
         )
     values = {}
     for measure, column in columns.items():
-        readings, classed = Scale(measure).column(table, column)
+        readings, classed = Scale(measure).read_column(table, column)
         there, here = (
             (site.amplification(*at) for at in ((stations.lon, stations.lat), (lon, lat)))
             if site and measure != "pga"

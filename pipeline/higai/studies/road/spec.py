@@ -4,8 +4,8 @@ from typing import Any, Literal
 
 from pydantic import Field, NonNegativeFloat, model_validator
 
+from higai.inputs.attributes import FeaturesSpec
 from higai.inputs.sources import FileSpec, LayerSpec, PathText
-from higai.studies.features import FeaturesSpec
 from higai.studies.study import Economics, StudySpec
 
 

@@ -4,9 +4,9 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat, model_validator
 
+from higai.inputs.attributes import FeaturesSpec
 from higai.inputs.sources import as_list
 from higai.schema import Schema
-from higai.studies.features import FeaturesSpec
 from higai.studies.hazard_input import HazardCurveSpec
 from higai.studies.study import Economics, StudySpec
 

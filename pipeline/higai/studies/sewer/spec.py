@@ -6,10 +6,10 @@ from typing import Any
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from higai.assessment.spec import ZonesSpec
+from higai.inputs.attributes import FeaturesSpec
 from higai.inputs.sources import Where
+from higai.inputs.zones import ZonesSpec
 from higai.schema import Curve, Schema
-from higai.studies.features import FeaturesSpec
 from higai.studies.hazard_input import HazardCurveSpec
 from higai.studies.study import StudySpec
 from higai_layers.errors import suggest

@@ -3,49 +3,60 @@
 import numpy as np
 import pyarrow as pa
 
-from higai.assessment.engine.asset import Features
-from higai.models.model import Model, Rates
+from higai.assessment.engine.batch import Gatherer
+from higai.assessment.engine.damage import PlacedBatch
+from higai.models.model import Model
 from higai_layers.arrays import Array, Floats
-from higai_layers.overlay import Pieces
 
 # Σ quantity · f and Σ quantity · f², where f is the part of the rate that the hazard does not touch.
-WEIGHT, SQUARES = "weight", "squares"
+WEIGHT = "weight"
+SQUARES = "squares"
 
 
-def exposure_of(model: Model, features: Features, pieces: Pieces, quantity: Floats, fixed: Rates) -> pa.Table:
-    """Keyed by `cell N` for each grid, `zone N` for each zone layer, and `field NAME` for what the curves read."""
-    factor = np.broadcast_to(fixed.rate, quantity.shape)
+def cell_column(grid_number: int) -> str:
+    return f"cell {grid_number}"
+
+
+def zone_column(layer_number: int) -> str:
+    return f"zone {layer_number}"
+
+
+def field_column(name: str) -> str:
+    return f"field {name}"
+
+
+def _exposure_rows(batch: PlacedBatch) -> pa.Table:
+    """Keyed by the cell on each grid, the zone in each layer, and the fields that the model's curves read."""
+    model = batch.model
+    pieces = batch.pieces
+    attributes = batch.features.attributes
+    factor = np.broadcast_to(batch.fixed.rate, batch.quantity.shape)
     if model.spec.weights_per:
-        factor = factor * features.attributes[model.spec.weights_per][pieces.feature]
-    columns: dict[str, Array] = {f"cell {number}": keys[pieces.cell] for number, keys in enumerate(pieces.cell_keys)}
+        factor = factor * attributes[model.spec.weights_per][pieces.feature]
+
+    columns: dict[str, Array] = {}
+    for number, keys in enumerate(pieces.cell_keys):
+        columns[cell_column(number)] = keys[pieces.cell]
     # Never without a key, even for constant hazard and no zones.
-    columns.update({f"zone {number}": zone for number, zone in enumerate(pieces.zones or [0 * pieces.feature])})
+    zones = pieces.zones or [np.zeros_like(pieces.feature)]
+    for number, zone in enumerate(zones):
+        columns[zone_column(number)] = zone
     for name in model.curve_fields:
-        values = features.attributes[name]
-        if not any(name in (each.spec.on, each.spec.per) for each in model.factors):
-            values = model.classifiers[name].member(model.classifiers[name].index(values))
-        columns[f"field {name}"] = values[pieces.feature]
-    table = pa.table({**columns, WEIGHT: quantity * factor, SQUARES: quantity * factor**2})
-    return table.filter((features.usable & features.located)[pieces.feature] & (quantity * factor > 0))
+        columns[field_column(name)] = _as_curves_see(model, name, attributes[name])[pieces.feature]
+    columns[WEIGHT] = batch.quantity * factor
+    columns[SQUARES] = batch.quantity * factor**2
+
+    is_exposed = batch.features.assessable[pieces.feature] & (columns[WEIGHT] > 0)
+    return pa.table(columns).filter(is_exposed)
 
 
-class Exposure:
-    """Gathers batches, and sums them whenever the new rows outnumber the old."""
+def _as_curves_see(model: Model, name: str, values: Floats) -> Floats:
+    """Where only a field's class matters, one member stands for the class, so that more rows merge."""
+    is_curve_argument = any(name in (factor.spec.on, factor.spec.per) for factor in model.factors)
+    if is_curve_argument:
+        return values
+    classifier = model.classifiers[name]
+    return classifier.member(classifier.index(values))
 
-    def __init__(self) -> None:
-        self._parts: list[pa.Table] = []
 
-    def add(self, part: pa.Table) -> None:
-        self._parts.append(part)
-        if sum(map(len, self._parts)) > max(2 * len(self._parts[0]), 1_000_000):
-            self._parts = [self._summed()]
-
-    def _summed(self) -> pa.Table:
-        table = pa.concat_tables(self._parts)
-        keys = table.column_names[:-2]
-        sums = table.group_by(keys, use_threads=False).aggregate([(WEIGHT, "sum"), (SQUARES, "sum")])
-        return sums.select([*keys, f"{WEIGHT}_sum", f"{SQUARES}_sum"]).rename_columns(table.column_names)
-
-    def total(self) -> pa.Table:
-        summed = self._summed()
-        return summed.sort_by([(name, "ascending") for name in summed.column_names[:-2]])
+EXPOSURE = Gatherer(_exposure_rows, summed=(WEIGHT, SQUARES))

@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 from hypothesis import settings
 
@@ -14,3 +16,16 @@ def demo(tmp_path_factory):
     assert done.returncode == 0, done.stderr
     assert "synthetic" in done.stdout
     return folder
+
+
+@pytest.fixture(autouse=True)
+def examples_on_results_run_in_the_demo(request):
+    if not request.node.name.startswith("higai.api.results."):
+        yield
+        return
+    import matplotlib.pyplot as plt
+
+    copy = shutil.copytree(request.getfixturevalue("demo"), request.getfixturevalue("tmp_path") / "demo")
+    request.getfixturevalue("monkeypatch").chdir(copy)
+    yield
+    plt.close("all")

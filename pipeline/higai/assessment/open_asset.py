@@ -1,0 +1,157 @@
+"""From an asset's entry to its model, its open layer and its bindings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from higai.assessment.engine.asset import DIMENSIONS, LENGTH, MEASURED, Asset, StatedQuantity
+from higai.inputs import inventories
+from higai.inputs.asset_spec import AssetSpec
+from higai.inputs.attributes import Binder, Binding
+from higai.inputs.buildings import with_building_counts
+from higai.inputs.model_file import find_model, model_path
+from higai.models.model import Model
+from higai.models.schema import FieldSpec
+from higai.verification import WORDING
+from higai_layers.crs import Projection
+from higai_layers.errors import InputError, faults_at
+from higai_layers.messages import Message, at
+from higai_layers.overlay.spread import Spread
+from higai_layers.read.layer import Layer
+from higai_layers.read.source import ReadContext
+from higai_layers.read.text import matching_columns
+from higai_layers.read.zones import Zones
+
+_KM_PER_UNIT = {"m": 0.001, "km": 1.0}
+
+
+@dataclass(frozen=True)
+class AssetEntry:
+    """One table under `assets`. `place` names it in errors, and its paths start at `folder`."""
+
+    name: str
+    spec: AssetSpec
+    folder: Path
+    place: str
+    reading: ReadContext
+
+    def load_model(self) -> Model:
+        with faults_at(f"{self.place}.model"):
+            model = find_model(self.spec.model, self.folder, self.spec.corrected)
+        path = model_path(self.spec.model, self.folder)
+        if path:
+            self.reading.files.append(path)
+        verification = model.spec.verification
+        if verification != "publication":
+            message = Message(
+                "asset.unverified",
+                "The figures of {model} are {verification}.",
+                model=model.name,
+                verification=WORDING[verification],
+            )
+            self.reading.notices.add(self.name, "unverified", message, warning=verification == "unverified")
+        if self.spec.corrected and not model.corrected:
+            message = Message(
+                "asset.no_corrections", "{model} has no corrections, so `corrected` changed nothing.", model=model.name
+            )
+            self.reading.notices.add(self.name, "assumed", message)
+        return model
+
+    def open(self, model: Model, zones: Mapping[str, Zones]) -> tuple[Asset, Layer]:
+        spec = self.spec
+        fields, columns = self._fields_and_columns(model)
+        layer, spread = self._open_layer([*fields, *columns.values(), *spec.quantities], zones)
+        if spec.buildings:
+            buildings = spec.buildings.open(self.folder, f"{self.place}.buildings", self.reading)
+            layer, count_column = with_building_counts(layer, buildings, self.name, self.reading.notices)
+            columns[model.spec.quantity] = count_column
+
+        keys = spec.model_copy(update={"columns": columns})
+        bindings = Binder(keys, layer, self.place).bind_all(fields)
+        self._note_defaults(bindings, layer)
+        stated = self._stated_quantity(model.spec.quantity, bindings)
+        # A stated quantity can be spread over any geometry.
+        geometries = list(DIMENSIONS) if stated else model.spec.geometry
+        assert layer.crs is not None
+        asset = Asset(
+            name=self.name,
+            model=model,
+            projection=Projection.of(layer.crs),
+            bindings=bindings,
+            dimensions=frozenset(DIMENSIONS[geometry] for geometry in geometries),
+            skip_unknown=spec.unknown == "skip",
+            is_inventory=spec.is_inventory,
+            stated=stated,
+            spread=spread,
+        )
+        return asset, layer
+
+    def _open_layer(self, hints: list[str], zones: Mapping[str, Zones]) -> tuple[Layer, Spread | None]:
+        if self.spec.spread:
+            return inventories.open_by_zone(self.spec, self.folder, self.place, hints, self.reading, zones)
+        if self.spec.mesh:
+            return inventories.open_by_mesh(self.spec, self.folder, self.place, hints, self.reading), None
+        return self.spec.open(self.folder, self.place, self.reading, hints), None
+
+    def _fields_and_columns(self, model: Model) -> tuple[dict[str, FieldSpec], dict[str, str]]:
+        """The model's fields, with a stated length as one more; and the columns named for them."""
+        spec = self.spec
+        quantity = model.spec.quantity
+        fields = dict(model.spec.fields)
+        columns = dict(spec.columns)
+        if spec.length:
+            self._require_usable_length(model, spec.length.column)
+            # In a ledger of drawn pipes, a length of 0 means "not recorded".
+            fields[LENGTH] = FieldSpec(affixes=[spec.length.unit], above=None if spec.is_inventory else 0)
+            columns[LENGTH] = spec.length.column or inventories.AMOUNT
+        elif spec.quantities and quantity not in MEASURED:
+            columns[quantity] = inventories.AMOUNT
+
+        has_quantity = spec.is_inventory or quantity in (*MEASURED, *columns, *spec.constants)
+        if spec.buildings and has_quantity:
+            fault = Message(
+                "asset.counted_twice",
+                "{quantity} cannot also be counted from buildings. Give one or the other.",
+                quantity=quantity,
+            )
+            raise InputError(at(f"{self.place}.buildings", fault))
+        return fields, columns
+
+    def _require_usable_length(self, model: Model, column: str | None) -> None:
+        place = f"{self.place}.length"
+        if model.spec.quantity != LENGTH:
+            fault = Message(
+                "asset.not_length",
+                "{model} counts {unit}, not length. Remove the key.",
+                model=model.name,
+                unit=model.spec.unit,
+            )
+            raise InputError(at(place, fault))
+        if (column is not None) == bool(self.spec.quantities):
+            fault = Message("asset.length_column", "give `column`, unless `quantities` names the columns.")
+            raise InputError(at(place, fault))
+
+    def _stated_quantity(self, quantity: str, bindings: Mapping[str, Binding]) -> StatedQuantity | None:
+        if quantity in bindings and not bindings[quantity].is_default:
+            factor = _KM_PER_UNIT[self.spec.length.unit] if self.spec.length else 1.0
+            return StatedQuantity(quantity, factor)
+        if not self.spec.is_inventory:
+            return None
+        key = 'length = { column = "…", unit = "km" }' if quantity == LENGTH else f'columns = {{ {quantity} = "…" }}'
+        fault = Message(
+            "asset.no_quantities", "a table with no geometry must state its quantities. Add {key}.", key=key
+        )
+        raise InputError(at(self.place, fault))
+
+    def _note_defaults(self, bindings: Mapping[str, Binding], layer: Layer) -> None:
+        for field, binding in bindings.items():
+            unused_columns = matching_columns(layer.columns, binding.spec.column_names)
+            if binding.is_default and unused_columns:
+                message = Message(
+                    "asset.default_used",
+                    "{field} was taken as {default}. To use {column!r}, name it under `columns`.",
+                    field=field,
+                    default=binding.spec.default,
+                    column=unused_columns[0],
+                )
+                self.reading.notices.add(self.name, "assumed", message, warning=True)

@@ -1,0 +1,78 @@
+"""A zone layer's keys, and the matching of a table's rows to its zones."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from higai.inputs.sources import LayerSpec
+from higai_layers.arrays import Ints
+from higai_layers.read.layer import Layer
+from higai_layers.read.source import ReadContext
+from higai_layers.read.table import Table
+from higai_layers.read.text import fold
+from higai_layers.read.zones import Zones, read_zones
+
+NO_ZONE = -1
+# A local government code has five digits, and may have a sixth that checks them (JIS X 0402).
+_CODE_DIGITS = 5
+_CHECK_WEIGHTS = (6, 5, 4, 3, 2)
+
+
+class ZonesSpec(LayerSpec):
+    code: str
+    name: str | None = None
+
+
+@dataclass(frozen=True)
+class ZoneSource:
+    """Zones, with the layer that they came from and its column of codes, for reading further columns."""
+
+    zones: Zones
+    layer: Layer
+    code_column: str
+
+
+def open_zones(spec: ZonesSpec, folder: Path, place: str, reading: ReadContext) -> ZoneSource:
+    layer = spec.open(folder, place, reading, [spec.code])
+    zones = read_zones(layer, spec.code, spec.name, reading.notices)
+    return ZoneSource(zones, layer, spec.code)
+
+
+def match_zones(table: Table, column: str, zones: Zones) -> Ints:
+    """Each row's zone, or NO_ZONE. A code may have lost its leading zero or gained a check digit; a name will do."""
+    # The last zone is what lies outside.
+    codes = zones.codes[:-1]
+    names = zones.names[:-1]
+    exact = {code: number for number, code in enumerate(codes)}
+    loose = _loose_index(names) | _loose_index(map(_other_form, codes)) | _loose_index(codes)
+
+    def zone_of(text: str) -> int:
+        if not text:
+            return NO_ZONE
+        if text in exact:
+            return exact[text]
+        key = fold(text).removesuffix(".0").lstrip("0")
+        return loose.get(key, NO_ZONE)
+
+    return np.array([zone_of(text) for text in table.texts(column)])
+
+
+def _loose_index(spellings: Iterable[str | None]) -> dict[str, int]:
+    """Each zone's number by its loosely spelt code or name. One that two zones share means neither."""
+    keys = [fold(spelling or "").lstrip("0") for spelling in spellings]
+    uses = Counter(keys)
+    return {key: number if uses[key] == 1 else NO_ZONE for number, key in enumerate(keys)}
+
+
+def _other_form(code: str) -> str:
+    """A local government code with its check digit if it has none, and without if it has."""
+    if not code.isdecimal() or len(code) not in (_CODE_DIGITS, _CODE_DIGITS + 1):
+        return code
+    if len(code) > _CODE_DIGITS:
+        return code[:_CODE_DIGITS]
+    weighted_sum = sum(int(digit) * weight for digit, weight in zip(code, _CHECK_WEIGHTS, strict=True))
+    check_digit = (11 - weighted_sum % 11) % 10
+    return f"{code}{check_digit}"

@@ -1,0 +1,1 @@
+"""How each consequence is shown. `views.py` lists them."""

@@ -1,0 +1,54 @@
+"""The `notices` layer. Each message is stored as English, and as the id and parameters that translate it."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+import pyarrow as pa
+
+from higai_layers.messages import Message, verbatim
+from higai_layers.notices import Notice, Notices
+
+NOTICE_SCHEMA = pa.schema(
+    {
+        "level": pa.string(),
+        "subject": pa.string(),
+        "kind": pa.string(),
+        "message": pa.string(),
+        "count": pa.int64(),
+        "examples": pa.string(),
+        "message_id": pa.string(),
+        "parameters": pa.string(),
+    }
+)
+
+
+def notice_table(notices: Iterable[Notice]) -> pa.Table:
+    """Warnings first; within each level by subject, so that the order does not depend on batches."""
+    ordered = sorted(notices, key=lambda each: (not each.warning, each.subject, each.kind, str(each.message)))
+    return pa.Table.from_pylist([_row(notice) for notice in ordered], NOTICE_SCHEMA)
+
+
+def _row(notice: Notice) -> dict[str, object]:
+    return {
+        "level": "warning" if notice.warning else "note",
+        "subject": notice.subject,
+        "kind": notice.kind,
+        "message": str(notice.message),
+        "count": notice.count,
+        "examples": ", ".join(notice.examples) or None,
+        "message_id": notice.message.id,
+        "parameters": json.dumps(notice.message.stored_parameters(), ensure_ascii=False),
+    }
+
+
+def stored_message(row: Any) -> Message:
+    """The message of a row of that layer. The first release stored the English alone."""
+    if not isinstance(row.message_id, str):
+        return verbatim(row.message)
+    return Message.restored(row.message_id, row.message, json.loads(row.parameters))
+
+
+def note_synthetic(subject: str, notices: Notices) -> None:
+    message = Message("results.synthetic", "The inputs are synthetic: the results describe no real place.")
+    notices.add(subject, "synthetic", message, warning=True)
