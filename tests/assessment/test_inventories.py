@@ -82,3 +82,11 @@ def test_each_building_counts_once_where_slopes_overlap():
     assert result["a"]["quantity"].tolist() == [2, 1, 0]
     assert total(result) == approx(0.3)
     assert "counted once" in messages(result, "assumed")
+
+
+def test_buildings_are_counted_over_all_their_batches(monkeypatch):
+    monkeypatch.setattr("higai.inputs.buildings.BATCH_SIZE", 2)
+    slopes = layer(shapely.box(0, 0, 1, 1), shapely.box(2, 0, 3, 1))
+    houses = layer("POINT(.2 .5)", "POINT(2.2 .5)", "POINT(.4 .5)", "POINT(.6 .5)", "POINT(2.4 .5)")
+    result = assess(slopes, {"pga": 900}, asset={"model": "fukuoka1996.slopes"}, buildings={"data": houses})
+    assert result["a"]["quantity"].tolist() == [3, 2]

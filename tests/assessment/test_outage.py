@@ -97,3 +97,15 @@ def test_the_report_compares_models_and_shows_the_outage(tmp_path, lang):
     assert compared[-1][1:] == approx((damage[0], 0, damage[1], 0))
     assert (people[-1][1], people[-1][-1]) == (300, round(300 * share(water_rate(60))))
     assert ("do not add" if lang == "en" else "合計しないで") in page.read_text("utf-8")
+
+
+def test_each_scenario_has_its_own_outage():
+    assessment = higai.Assessment(
+        scenarios={"weak": {"si": 30, "pl": 0}, "strong": {"si": 70, "pl": 0}},
+        zones={"z": {"data": ZONES, "code": "code"}},
+        assets={"a": {**WATER, "data": PIPES}},
+        outage={"assets": "a", "zones": "z", "column": "people"},
+    )
+    results = higai.run(assessment)
+    assert results["weak"]["z"]["people_without_water"][0] == approx(100 * share(water_rate(30)))
+    assert results["strong"]["z"]["people_without_water"][0] == approx(100 * share(water_rate(70)))

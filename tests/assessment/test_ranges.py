@@ -9,7 +9,7 @@ from scipy import stats
 import higai
 from higai.assessment.consequences.ranges.field import CorrelatedField
 from higai_layers.grid import Grid
-from support import GEOD, POLES, WATER, km, layer, on_earth, raster, refusal, si_values
+from support import GEOD, POLES, WATER, km, layer, on_earth, raster, refusal, si_values, water_rate
 
 LEVELS, COLUMNS = [0.05, 0.5, 0.95], ["damage_p05", "damage_p50", "damage_p95"]
 ZONES = layer(shapely.box(0, 0, 2, 4), shapely.box(2, 0, 4, 4), shapely.box(5, 0, 7, 4), code=["1", "2", "3"])
@@ -112,3 +112,35 @@ def test_no_damage_at_all_has_a_range_of_zero():
 def test_a_local_error_needs_a_length_and_cells():
     assert "correlation_km" in refusal(ranged, PIPES, local_sigma_ln=0.3)
     assert "all constants" in refusal(ranged, PIPES, hazard={"si": 50}, local_sigma_ln=0.3, correlation_km=5)
+
+
+def test_pl_is_not_shaken_with_the_motion():
+    # Far above the cap on Rf, the motion's error changes nothing, and only a shaken PL could widen the range.
+    pipes = PIPES[:1].assign(km=1e4)
+    asset = {**WATER, "length": {"column": "km", "unit": "km"}}
+    result = ranged(pipes, asset, {"si": 2000, "pl": 20}, event_sigma_ln=0.4)
+    expected_breaks = 1.5 * (0.925 + 0.025 * 20) * 1e4
+    assert whole(result) == stats.poisson.ppf(LEVELS, expected_breaks).tolist()
+
+
+def test_each_zone_layer_has_the_ranges_of_its_own_zones():
+    west_and_east = layer(shapely.box(0, 0, 2, 4), shapely.box(2, 0, 4, 4), code=["w", "e"])
+    south_and_north = layer(shapely.box(0, 0, 4, 2), shapely.box(0, 2, 4, 4), code=["s", "n"])
+    pipes = layer("POINT(1 1)", "POINT(3 1)", "POINT(1 3)", km=[100, 1000, 10_000])
+    assessment = higai.Assessment(
+        scenarios={"s": {"si": 60, "pl": 0}},
+        zones={"x": {"data": west_and_east, "code": "code"}, "y": {"data": south_and_north, "code": "code"}},
+        assets={"a": {**WATER, "data": pipes, "length": {"column": "km", "unit": "km"}}},
+        ranges={"event_sigma_ln": 0, "local_sigma_ln": 0},
+    )
+    result = higai.run(assessment)["s"]
+    for name, code, length_km in [("x", "w", 10_100), ("x", "e", 1000), ("y", "s", 1100), ("y", "n", 10_000)]:
+        found = result[name].set_index("code").loc[code, [f"a_{column}" for column in COLUMNS]]
+        assert found.tolist() == stats.poisson.ppf(LEVELS, water_rate(60) * length_km).tolist()
+
+
+def test_a_feature_that_lies_nowhere_is_in_no_range():
+    # A constant hazard has a value even nowhere, so only its being unlocated keeps the second pipe out.
+    pipes = layer("LINESTRING(.2 .5, 1.5 .5)", "LINESTRING EMPTY", km=[100, 10_000])
+    result = ranged(pipes, {**WATER, "length": {"column": "km", "unit": "km"}}, {"si": 60})
+    assert whole(result) == stats.poisson.ppf(LEVELS, water_rate(60) * 100).tolist()
