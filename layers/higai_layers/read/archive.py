@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 
 from higai_layers import limits
 from higai_layers.errors import InputError
+from higai_layers.messages import Message, at
 from higai_layers.read.text import decodes_as
 
 _NAME_IS_UTF8 = 0x800
@@ -16,37 +17,56 @@ _NAME_IS_UTF8 = 0x800
 
 @contextmanager
 def open_zip(path: Path, limit_bytes: int = limits.ARCHIVE_BYTES) -> Iterator[zipfile.ZipFile]:
-    """zipfile never gives more bytes than a member declares, so the declared sizes can be trusted."""
     try:
         with zipfile.ZipFile(path) as archive:
-            members = archive.infolist()
-            size = sum(member.file_size for member in members)
-            remedy = "If the file is sound, unpack it yourself, or save the table as CSV."
-            limits.refuse_over(len(members), limits.ARCHIVE_MEMBERS, path.name, "members", remedy)
-            plausible = max(limits.ARCHIVE_RATIO * path.stat().st_size, limits.ARCHIVE_RATIO_FROM_BYTES)
-            limits.refuse_over(size, min(limit_bytes, plausible), path.name, "unpacked bytes", remedy)
+            _refuse_oversized(archive, path, limit_bytes)
             yield archive
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
-        raise InputError(
-            f"{path.name}: cannot be unpacked ({error}). It may be damaged or have a password: save it again."
-        ) from None
+        fault = Message(
+            "archive.damaged",
+            "cannot be unpacked ({error}). It may be damaged or have a password: save it again.",
+            error=error,
+        )
+        raise InputError(at(path.name, fault)) from None
+
+
+def _refuse_oversized(archive: zipfile.ZipFile, path: Path, limit_bytes: int) -> None:
+    """zipfile never gives more bytes than a member declares, so the declared sizes can be trusted."""
+    members = archive.infolist()
+    remedy = Message("archive.too_large", "If the file is sound, unpack it yourself, or save the table as CSV.")
+    unit = Message("archive.members", "members")
+    limits.refuse_over(len(members), limits.ARCHIVE_MEMBERS, path.name, unit, remedy)
+
+    packed_bytes = path.stat().st_size
+    unpacked_bytes = sum(member.file_size for member in members)
+    plausible_bytes = max(limits.ARCHIVE_RATIO * packed_bytes, limits.ARCHIVE_RATIO_FROM_BYTES)
+    unit = Message("archive.unpacked_bytes", "unpacked bytes")
+    limits.refuse_over(unpacked_bytes, min(limit_bytes, plausible_bytes), path.name, unit, remedy)
 
 
 def unpack(path: Path, folder: Path) -> None:
     with open_zip(path) as archive:
         for member in archive.infolist():
-            parts = [part for part in PurePosixPath(_name(member)).parts if part not in ("/", "..")]
+            parts = _safe_parts(_member_name(member))
             if member.is_dir() or not parts or "__MACOSX" in parts:
                 continue
-            target = folder.joinpath(*(part.replace(":", "_") for part in parts))
+            target = folder.joinpath(*parts)
             target.parent.mkdir(parents=True, exist_ok=True)
             with archive.open(member) as packed, target.open("wb") as unpacked:
                 shutil.copyfileobj(packed, unpacked)
 
 
-def _name(member: zipfile.ZipInfo) -> str:
+def _safe_parts(name: str) -> list[str]:
+    """The parts of a member's path, with no root, parent or drive that would lead out of the folder."""
+    parts = PurePosixPath(name).parts
+    return [part.replace(":", "_") for part in parts if part not in ("/", "..")]
+
+
+def _member_name(member: zipfile.ZipInfo) -> str:
     name = member.orig_filename
     if not member.flag_bits & _NAME_IS_UTF8:
-        raw = name.encode("cp437")
-        name = raw.decode("utf-8" if decodes_as(raw, "utf-8") else "cp932", "replace")
+        # zipfile takes an unmarked name for CP437, which loses no byte.
+        name_bytes = name.encode("cp437")
+        encoding = "utf-8" if decodes_as(name_bytes, "utf-8") else "cp932"
+        name = name_bytes.decode(encoding, "replace")
     return name.replace("\\", "/").replace("\0", "")

@@ -30,12 +30,15 @@ class ReadContext:
 
     notices: Notices = field(default_factory=Notices)
     extent: Extent | None = None
+    # Every file that was read.
     files: list[Path] = field(default_factory=list)
     _scratch: list[tempfile.TemporaryDirectory[str]] = field(default_factory=list)
 
     def scratch_folder(self) -> Path:
-        self._scratch.append(tempfile.TemporaryDirectory(prefix="higai-", ignore_cleanup_errors=True))
-        return Path(self._scratch[-1].name)
+        """A new folder, which lasts as long as this context."""
+        folder = tempfile.TemporaryDirectory(prefix="higai-", ignore_cleanup_errors=True)
+        self._scratch.append(folder)
+        return Path(folder.name)
 
     def __enter__(self) -> "ReadContext":
         return self

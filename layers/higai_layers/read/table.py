@@ -1,6 +1,5 @@
-"""The one reader of CSV and xlsx tables."""
+"""A table whose errors name their row and column, and the one reader of CSV and xlsx tables."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,21 +14,17 @@ from higai_layers.bounds import Bounds
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, Text, at, sentences
 from higai_layers.notices import Notices
-from higai_layers.read import header
-from higai_layers.read.delimited import read_delimited
-from higai_layers.read.numbers import Column, to_bools, to_numbers, whole
-from higai_layers.read.text import decode, find_column, fold, matching_columns, read_bytes, unique_names
-from higai_layers.read.workbook import read_workbook
+from higai_layers.read import column_types, header
+from higai_layers.read.decimal_marks import DOUBTFUL_NUMBER, settle_decimal_marks
+from higai_layers.read.extra_rows import count_filled_cells, find_extra_rows, is_row_of_units
+from higai_layers.read.numbers import matches, to_numbers, whole
+from higai_layers.read.sheet import read_sheet
+from higai_layers.read.text import find_column, fold, matching_columns, unique_names
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab")
 TABLE_SUFFIXES = (*TEXT_SUFFIXES, ".xlsx", ".xlsm")
-_SPACES = " \t\r\n\u3000\u00a0"
-_TOTAL = r"^(?i:(合|総|小|総合)?[ 　]*計|(sub|grand )?totals?|sum)$"
-_FOOTNOTE = r"^(#|※|\*|＊|注|（注|\(注|備考|出典|資料|以上|(?i:notes?|source|exported|generated)\b)"
-_UNIT = re.compile(r"[(\[].*[)\]]|-?|[kcm]?m[23]?(/s2?)?|gal|kine|%g?|g|deg|度|本|戸|棟|円|units?")
-_COMMA_DECIMAL = r"^[+-]?(\d+|[1-9]\d{0,2}([. \x{a0}\x{202f}]\d{3})+),\d+([eE][+-]?\d+)?$"
-_MAYBE_GROUPED = r"^[+-]?[1-9]\d{0,2}([,.]\d{3})$"
 _MOST_ROWS_NAMED = 5
+_MOST_CHARACTERS_SHOWN = 60
 # What a row's number counts: lines of a sheet, ids of a layer, or places in a frame.
 ROW = Message("table.row", "row")
 FEATURE = Message("table.feature", "feature")
@@ -57,12 +52,16 @@ class Table:
         return len(self.rows)
 
     def name(self, wanted: str) -> str:
+        """The table's own spelling of a column's name. An error if it has no such column."""
         return find_column(self.names, wanted, self.label)
 
     def optional(self, *spellings: str) -> str | None:
         """The column with the earliest of these names, if there is one."""
-        found = next((found for name in spellings if (found := matching_columns(self.names, [name]))), None)
-        return self.name(found[0]) if found else None
+        for spelling in spellings:
+            found = matching_columns(self.names, [spelling])
+            if found:
+                return self.name(found[0])
+        return None
 
     def required(self, *spellings: str) -> str:
         return self.optional(*spellings) or self.name(spellings[0])
@@ -74,15 +73,25 @@ class Table:
         return self.column(name).cast(pa.string()).fill_null("").to_pylist()
 
     def with_column(self, name: str, texts: Sequence[str]) -> "Table":
-        return replace(self, data=self.data.set_column(self.names.index(name), name, pa.array(texts, pa.string())))
+        """The table with these texts in place of a column that it has."""
+        position = self.names.index(name)
+        data = self.data.set_column(position, name, pa.array(texts, pa.string()))
+        return replace(self, data=data)
 
     def take(self, index: Array) -> "Table":
-        index = np.flatnonzero(index) if index.dtype == bool else index
-        return replace(self, data=self.data.take(index) if self.names else self.data, rows=self.rows[index])
+        """The rows at these positions, or under this mask."""
+        if index.dtype == bool:
+            index = np.flatnonzero(index)
+        data = self.data.take(index) if self.names else self.data
+        return replace(self, data=data, rows=self.rows[index])
 
     def place(self, index: int) -> Message:
         """The file and row, as an error names them."""
         return Message("table.place", "{file}, {row}", file=self.label, row=self.row_name(self.rows[index]))
+
+    def column_place(self, name: str) -> Message:
+        """The file and column, as an error names them."""
+        return Message("table.column_place", "{file}, column {column!r}", file=self.label, column=name)
 
     def row_name(self, number: object) -> Message:
         """Such as "row 7" or "feature 7". `number` may be a list of several."""
@@ -98,10 +107,12 @@ class Table:
             return
         if isinstance(problem, str):  # TRANSITION
             problem = Message("transition", "{cell} {problem}. {remedy}", problem=problem, remedy=remedy)
-        value = self.column(name)[int(found[0])].as_py()
-        place = Message("table.cell", "{row}, column {column!r}", row=self.place(found[0]), column=name)
-        fault = at(place, problem.with_parameters(cell=_shown(value)))
-        raise InputError(sentences(fault, self._more_like_it(found[1:])))
+        first = int(found[0])
+        value = self.column(name)[first].as_py()
+        place = Message("table.cell", "{row}, column {column!r}", row=self.place(first), column=name)
+        fault = problem.with_parameters(cell=_shown(value))
+        others = self._more_like_it(found[1:])
+        raise InputError(at(place, sentences(fault, others)))
 
     def _more_like_it(self, others: Ints) -> Message | None:
         if not len(others):
@@ -114,7 +125,7 @@ class Table:
     def require_clear_decimals(self, name: str) -> None:
         if self.name(name) not in self.ambiguous:
             return
-        doubtful = to_bools(pc.match_substring_regex(self.column(name), _MAYBE_GROUPED))
+        doubtful = matches(self.column(name), DOUBTFUL_NUMBER)
         problem = Message(
             "table.ambiguous_decimals",
             "{cell} could have a decimal mark or a thousands separator. "
@@ -134,10 +145,10 @@ class Table:
             )
             self.refuse(unreadable, name, problem)
         else:
-            self.refuse(unreadable, name, Message("table.not_a_number", "{cell} is not a number. Correct it."))
-            self.refuse(
-                np.isnan(values), name, Message("table.blank", "{cell} is not allowed here. Fill in the value.")
-            )
+            problem = Message("table.not_a_number", "{cell} is not a number. Correct it.")
+            self.refuse(unreadable, name, problem)
+            problem = Message("table.blank", "{cell} is not allowed here. Fill in the value.")
+            self.refuse(np.isnan(values), name, problem)
         if bounds:
             problem = Message("table.out_of_range", "{cell} is out of range. {rule}", rule=bounds.rule())
             self.refuse(bounds.excludes(values), name, problem)
@@ -147,7 +158,32 @@ class Table:
 def _shown(value: object) -> Text:
     if value in (None, ""):
         return Message("table.a_blank", "a blank")
-    return repr(value[:60] if isinstance(value, str) else value)
+    if isinstance(value, str):
+        return repr(value[:_MOST_CHARACTERS_SHOWN])
+    return repr(value)
+
+
+def with_number_types(table: Table) -> Table:
+    """Text columns turned to numbers where nothing is lost by it. Codes stay text."""
+    columns = {}
+    for name, column in zip(table.names, table.data.columns, strict=True):
+        if pa.types.is_string(column.type) and name not in table.ambiguous:
+            column = column_types.from_text(column, name)
+        columns[name] = column
+    return replace(table, data=pa.table(columns))
+
+
+def table_from_frame(frame: Any, label: str) -> Table:
+    """A DataFrame's columns; its index too, unless that only counts rows."""
+    import pandas as pd
+
+    index_counts_rows = frame.index.equals(pd.RangeIndex(len(frame))) and not frame.index.name
+    if not index_counts_rows:
+        frame = frame.reset_index(allow_duplicates=True)
+    columns = [column_types.from_series(series) for _, series in frame.items()]
+    names = unique_names(str(name) for name in frame.columns)
+    data = pa.table(columns, names=names)
+    return Table(label, data, rows=np.arange(len(frame)), row_word=POSITION)
 
 
 def read_table(
@@ -159,122 +195,75 @@ def read_table(
     sheet: str | None = None,
 ) -> Table:
     """All cells as trimmed text. `hints` are column names to expect; they help to find the header."""
-    wanted, label, separator = {fold(hint) for hint in hints}, path.name, ","
-    data = read_bytes(path)
-    magic = data[:4]
-    if magic == b"\xd0\xcf\x11\xe0":
-        raise InputError(f"{label}: this is an old .xls workbook, or has a password. Save it as plain .xlsx or CSV.")
-    if magic == b"PK\x03\x04":
-        cells, sheet = read_workbook(path, sheet, wanted)
-        label = f"{label} [{sheet}]"
-    else:
-        cells, separator = read_delimited(decode(data, label, encoding), label, wanted)
-    cells = pa.table({name: pc.utf8_trim(cells[name], _SPACES) for name in cells.column_names})
-    table = _below_header(cells, label, wanted)
-    return _settle_decimals(_without_extras(table, notices), separator)
+    folded_hints = {fold(hint) for hint in hints}
+    contents = read_sheet(path, folded_hints, encoding=encoding, sheet=sheet)
+    table = _below_header(contents.cells, contents.label, folded_hints)
+    table = _without_extra_rows(table, notices)
+    data, ambiguous = settle_decimal_marks(table.data, contents.separator)
+    return replace(table, data=data, ambiguous=ambiguous)
 
 
 def _below_header(cells: pa.Table, label: str, hints: set[str]) -> Table:
     sample = [list(row.values()) for row in cells.slice(0, header.SAMPLE_ROWS).to_pylist()]
-    header_row = header.find_header(sample, hints)
-    if header_row is None:
-        raise InputError(f"{label}: the table is empty. Check that this is the right file.")
-    names, body = header.names_in(sample[header_row]), cells.slice(header_row + 1)
-    used = np.array([pc.sum(pc.not_equal(column, ""), min_count=0).as_py() for column in body.columns])
-    kept = [number for number, name in enumerate(names) if name or used[number]]
-    named = unique_names(names[number] or f"column {number + 1}" for number in kept)
-    table = Table(label, body.select(kept).rename_columns(named), np.arange(header_row + 2, len(cells) + 1))
-    table.preamble = tuple(",".join(filter(None, row)) for row in sample[:header_row])
-    if not names[kept[-1]]:
-        last = table.column(named[-1])
-        spilt = to_bools(pc.match_substring_regex(last, r"^[\d.]+$"))
-        remedy = "Quote numbers that contain the separator (such as 1,200), or give the column a name."
-        table.refuse(spilt, named[-1], "lies beyond the last column of the header", remedy)
+    header_index = header.find_header(sample, hints)
+    if header_index is None:
+        fault = Message("table.empty", "the table is empty. Check that this is the right file.")
+        raise InputError(at(label, fault))
+    names = header.names_in(sample[header_index])
+    first_index = header_index + 1
+    body = cells.slice(first_index)
+
+    kept = [number for number, name in enumerate(names) if name or _holds_anything(body.column(number))]
+    kept_names = unique_names(names[number] or f"column {number + 1}" for number in kept)
+    data = body.select(kept).rename_columns(kept_names)
+    # A spreadsheet counts its rows from 1.
+    row_numbers = np.arange(first_index + 1, len(cells) + 1)
+    preamble = tuple(",".join(filter(None, row)) for row in sample[:header_index])
+    table = Table(label, data, row_numbers, preamble=preamble)
+
+    last_is_named = bool(names[kept[-1]])
+    if not last_is_named:
+        _refuse_spilt_numbers(table)
     return table
 
 
-def _without_extras(table: Table, notices: Notices) -> Table:
-    """Drop blank rows, and with a notice totals, footnotes and repeats of the header."""
-    columns = table.data.columns
-    filled = np.array([to_bools(pc.not_equal(column, "")) for column in columns]).reshape(len(columns), len(table))
-    count = filled.sum(axis=0)
-    lead = pc.coalesce(*(pc.if_else(pc.equal(column, ""), None, column) for column in columns[:3]))
-    worded = np.flatnonzero(~to_bools(pc.ascii_is_decimal(lead)) & (count > 0))
-    lead = lead.take(worded)
-    extra = np.zeros(len(table), dtype=bool)
-    extra[worded] = to_bools(pc.match_substring_regex(lead, _TOTAL))
-    extra[worded] |= to_bools(pc.match_substring_regex(lead, _FOOTNOTE)) & (count[worded] == 1)
-    extra[worded] |= to_bools(pc.match_substring_regex(lead, "^# ")) & (count[worded] < len(columns))
-    repeats = [to_bools(pc.equal(table.data[name].take(worded), name)) for name in table.names[:3]]
-    extra[worded] |= np.all(repeats, axis=0)
-    message = "Rows of totals, notes or repeated headers were left out."
-    notices.add(table.label, "rows_left_out", message, count=int(extra.sum()), examples=table.rows[extra])
-    kept = (count > 0) & ~extra
-    first = [column[int(row)].as_py() for row in np.flatnonzero(kept)[:1] for column in columns]
-    if any(first) and all(_UNIT.fullmatch(fold(cell)) for cell in first):
-        message = f"The row of units ({', '.join(first)}) was left out and not interpreted. Check the units."
-        notices.add(table.label, "rows_left_out", message, warning=True)
-        kept[np.argmax(kept)] = False
+def _holds_anything(column: pa.ChunkedArray) -> bool:
+    return bool(pc.any(pc.not_equal(column, "")).as_py())
+
+
+def _refuse_spilt_numbers(table: Table) -> None:
+    """An unquoted 1,200 takes two cells, and pushes the end of its row into a column with no name."""
+    last_name = table.names[-1]
+    is_number = matches(table.column(last_name), r"^[\d.]+$")
+    problem = Message(
+        "table.beyond_header",
+        "{cell} lies beyond the last column of the header. "
+        "Quote numbers that contain the separator (such as 1,200), or give the column a name.",
+    )
+    table.refuse(is_number, last_name, problem)
+
+
+def _without_extra_rows(table: Table, notices: Notices) -> Table:
+    """Drop blank rows, and with a notice totals, footnotes, repeats of the header and a first row of units."""
+    filled_cells = count_filled_cells(table.data)
+    is_extra = find_extra_rows(table.data, filled_cells)
+    message = Message("table.rows_left_out", "Rows of totals, notes or repeated headers were left out.")
+    notices.add(table.label, "rows_left_out", message, count=int(is_extra.sum()), examples=table.rows[is_extra])
+    kept = (filled_cells > 0) & ~is_extra
+
+    if kept.any():
+        first = int(np.argmax(kept))
+        first_row = [column[first].as_py() for column in table.data.columns]
+        if is_row_of_units(first_row):
+            kept[first] = False
+            message = Message(
+                "table.units_left_out",
+                "The row of units ({units}) was left out and not interpreted. Check the units.",
+                units=first_row,
+            )
+            notices.add(table.label, "rows_left_out", message, warning=True)
+
     if not kept.any():
-        raise InputError(f"{table.label}: there are no rows below the header. Check that this is the right file.")
+        fault = Message("table.no_rows", "there are no rows below the header. Check that this is the right file.")
+        raise InputError(at(table.label, fault))
     return table if kept.all() else table.take(kept)
-
-
-def _settle_decimals(table: Table, separator: str) -> Table:
-    """Rewrite decimal commas as points, where the file shows that it uses them."""
-    columns = dict(zip(table.names, table.data.columns, strict=True))
-
-    def holds(column: Column, pattern: str, unless: str = "^$") -> bool:
-        found = pc.and_not(pc.match_substring_regex(column, pattern), pc.match_substring_regex(column, unless))
-        return bool(pc.any(found).as_py())
-
-    with_commas = [name for name, column in columns.items() if pc.any(pc.match_substring(column, ",")).as_py()]
-    if not with_commas:
-        return table
-    points = any(holds(column, r"^[+-]?[\d,]*\.\d+$", _MAYBE_GROUPED) for column in columns.values())
-    commas = any(holds(columns[name], _COMMA_DECIMAL, _MAYBE_GROUPED) for name in with_commas)
-    doubtful = frozenset(name for name, column in columns.items() if holds(column, _MAYBE_GROUPED))
-    if commas and not points and separator != ",":
-        for name, column in columns.items():
-            pointed = pc.replace_substring(pc.replace_substring_regex(column, r"[^\d,eE+-]", ""), ",", ".")
-            rewrite = pc.match_substring_regex(column, rf"{_COMMA_DECIMAL}|^[+-]?[1-9]\d{{0,2}}(\.\d{{3}})+$")
-            columns[name] = pc.if_else(rewrite, pointed, column)
-        return replace(table, data=pa.table(columns))
-    undecided = commas or (separator == ";" and not points)
-    return replace(table, ambiguous=doubtful.intersection(with_commas)) if undecided else table
-
-
-def table_from_frame(frame: Any, label: str) -> Table:
-    """A DataFrame's columns; its index too, unless that only counts rows."""
-    import pandas as pd
-
-    if not frame.index.equals(pd.RangeIndex(len(frame))) or frame.index.name:
-        frame = frame.reset_index(allow_duplicates=True)
-    columns = []
-    for _, series in frame.items():
-        try:
-            column = whole(pa.array(series, from_pandas=True))
-        except (pa.ArrowInvalid, pa.ArrowTypeError, pa.ArrowNotImplementedError):
-            column = whole(pa.array(series.astype("string"), pa.string()))
-        columns.append(column)
-    names = unique_names(str(name) for name in frame.columns)
-    return Table(label, pa.table(columns, names=names), np.arange(len(frame)), POSITION)
-
-
-def with_number_types(table: Table) -> Table:
-    """Text columns turned to numbers where nothing is lost by it. Codes stay text."""
-    columns = dict(zip(table.names, table.data.columns, strict=True))
-    for name, column in columns.items():
-        if not pa.types.is_string(column.type) or name in table.ambiguous:
-            continue
-        column = columns[name] = pc.if_else(pc.equal(column, ""), None, column)
-        if re.search("code|コード|番号", fold(name)) or column.null_count == len(column):
-            continue
-        for pattern, kind in (
-            (r"(0|-?[1-9]\d{0,17})", pa.int64()),
-            (r"-?(0|[1-9]\d{0,14})(\.\d+)?", pa.float64()),
-        ):
-            if pc.all(pc.match_substring_regex(column, f"^{pattern}$")).as_py():
-                columns[name] = column.cast(kind)
-                break
-    return replace(table, data=pa.table(columns))

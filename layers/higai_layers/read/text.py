@@ -7,43 +7,106 @@ from pathlib import Path
 
 from higai_layers import limits
 from higai_layers.errors import InputError, suggest
+from higai_layers.messages import Message, Text, at, sentences
 
-_MARKS = (
+# UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CP932_ALIASES = ("932", "windows31j", "xsjis", "ms932")
+_HEAD_BYTES = 4096
+_MOST_STRAY_NULS = 3
+_HALF_WIDTH_PUNCTUATION = {"､", "･", "｡"}
+# In EUC-JP, the second level of kanji starts here.
+_FIRST_RARE_KANJI_BYTE = b"\xd0"
+_BAD_BYTES_SHOWN = 4
+_DOS_END_OF_FILE = "\x1a"
 _DBF_NAME_BYTES = 10
+# What a decoder puts in place of bytes that it cannot read.
+REPLACEMENT_CHARACTER = "\ufffd"
+
+
+def at_line(file: Text, line: int, message: Message) -> Message:
+    place = Message("text.line", "{file}, line {line}", file=file, line=line)
+    return at(place, message)
 
 
 def require_file(path: Path) -> None:
-    if not path.exists():
-        neighbours = sorted(entry.name for entry in path.parent.iterdir()) if path.parent.is_dir() else []
-        alike = [name for name in neighbours if Path(name).suffix.lower() == path.suffix.lower()]
-        remedy = suggest(path.name, alike) if alike else "Check the path."
-        raise InputError(f"{path}: no such file. {remedy}")
+    if path.exists():
+        return
+    alike = _neighbours_of_same_kind(path)
+    remedy = suggest(path.name, alike) if alike else Message("file.check_path", "Check the path.")
+    fault = Message("file.missing", "no such file.")
+    raise InputError(at(str(path), sentences(fault, remedy)))
+
+
+def _neighbours_of_same_kind(path: Path) -> list[str]:
+    if not path.parent.is_dir():
+        return []
+    suffix = path.suffix.lower()
+    return sorted(entry.name for entry in path.parent.iterdir() if entry.suffix.lower() == suffix)
 
 
 def read_bytes(path: Path, limit_bytes: int = limits.TABLE_BYTES) -> bytes:
     require_file(path)
-    limits.refuse_over(path.stat().st_size, limit_bytes, path.name, "bytes", "Split the file.")
+    unit = Message("file.bytes", "bytes")
+    remedy = Message("file.too_large", "Split the file.")
+    limits.refuse_over(path.stat().st_size, limit_bytes, path.name, unit, remedy)
     try:
         return path.read_bytes()
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check that it is a readable file.") from None
+        fault = Message(
+            "file.unreadable", "cannot be read ({error}). Check that it is a readable file.", error=error.strerror
+        )
+        raise InputError(at(str(path), fault)) from None
 
 
-def codec_name(encoding: str, where: str) -> str:
+def read_text(path: Path, encoding: str | None = None) -> str:
+    return decode(read_bytes(path), path.name, encoding)
+
+
+def decode(data: bytes, place: Text, encoding: str | None = None) -> str:
+    """The text, in the stated encoding or else the detected one."""
+    codec = codec_name(encoding, place) if encoding else detect_encoding(data, place)
+    try:
+        text = data.decode(codec)
+    except UnicodeDecodeError as error:
+        bad_bytes = data[error.start : error.start + _BAD_BYTES_SHOWN]
+        fault = Message(
+            "text.undecodable",
+            "the bytes {bytes} are not {encoding} text. "
+            "Save the file as UTF-8 or, for a source in a settings file, set `encoding`.",
+            bytes=bad_bytes.hex(" "),
+            encoding=codec,
+        )
+        raise InputError(at_line(place, _line_of_byte(data, error.start), fault)) from None
+    text = text.lstrip("\ufeff")
+    return text.rstrip(_DOS_END_OF_FILE)
+
+
+def _line_of_byte(data: bytes, offset: int) -> int:
+    return data.count(b"\n", 0, offset) + 1
+
+
+def codec_name(encoding: str, place: Text) -> str:
     """Python's name for an encoding. Shift_JIS means CP932, as it does to everyone who writes it."""
-    if fold(encoding).replace("-", "").replace("_", "") in ("932", "windows31j", "xsjis", "ms932"):
+    bare_name = fold(encoding).replace("-", "").replace("_", "")
+    if bare_name in _CP932_ALIASES:
         return "cp932"
     try:
         name = codecs.lookup(encoding.strip()).name
         b"".decode(name)
     except LookupError:
-        raise InputError(f"{where}: unknown encoding {encoding!r}. Use 'utf-8', 'cp932' or 'euc_jp'.") from None
+        fault = Message(
+            "text.unknown_encoding",
+            "unknown encoding {encoding!r}. Use 'utf-8', 'cp932' or 'euc_jp'.",
+            encoding=encoding,
+        )
+        raise InputError(at(place, fault)) from None
     return "cp932" if name == "shift_jis" else name
 
 
@@ -55,53 +118,63 @@ def decodes_as(data: bytes, encoding: str) -> bool:
     return True
 
 
-def detect_encoding(data: bytes, where: str) -> str:
-    for mark, name in _MARKS:
+def detect_encoding(data: bytes, place: Text) -> str:
+    for mark, name in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return name
-    head = data[:4096]
+    head = data[:_HEAD_BYTES]
     if b"\0" in head:
-        even, odd = head[::2].count(0), head[1::2].count(0)
-        if max(even, odd) > max(2 * min(even, odd), 3):
-            return "utf-16-le" if odd > even else "utf-16-be"
-        line = head[: head.index(0)].count(b"\n") + 1
-        raise InputError(f"{where}, line {line}: a NUL byte, which text never holds. Check the file's format.")
+        return _unmarked_utf16(head, place)
     if decodes_as(data, "utf-8"):
         return "utf-8"
+    return _japanese_encoding(data, place)
+
+
+def _unmarked_utf16(head: bytes, place: Text) -> str:
+    """UTF-16 pads ASCII with NUL, always on the same side. No other text holds a NUL."""
+    even_nuls = head[::2].count(0)
+    odd_nuls = head[1::2].count(0)
+    if odd_nuls > max(2 * even_nuls, _MOST_STRAY_NULS):
+        return "utf-16-le"
+    if even_nuls > max(2 * odd_nuls, _MOST_STRAY_NULS):
+        return "utf-16-be"
+    fault = Message("text.nul_byte", "a NUL byte, which text never holds. Check the file's format.")
+    raise InputError(at_line(place, _line_of_byte(head, head.index(0)), fault))
+
+
+def _japanese_encoding(data: bytes, place: Text) -> str:
     fitting = [name for name in ("cp932", "euc_jp") if decodes_as(data, name)]
-    if len(fitting) == 2:
-        # CP932's half-width kana and EUC-JP's kanji share their bytes; a wrong reading leaves strays.
-        fitting = [name for name in fitting if not _looks_garbled(data.decode(name))]
-        if not fitting:
-            raise InputError(f'{where}: the text reads as both CP932 and EUC-JP. Set encoding = "cp932" or "euc_jp".')
-    return fitting[0] if fitting else _nearest_encoding(data)
+    if not fitting:
+        return _nearest_encoding(data)
+    if len(fitting) == 1:
+        return fitting[0]
+    # CP932's half-width kana and EUC-JP's kanji share their bytes; a wrong reading leaves strays.
+    for name in fitting:
+        if not _looks_garbled(data.decode(name)):
+            return name
+    fault = Message(
+        "text.ambiguous_encoding", 'the text reads as both CP932 and EUC-JP. Set encoding = "cp932" or "euc_jp".'
+    )
+    raise InputError(at(place, fault))
 
 
 def _looks_garbled(text: str) -> bool:
-    odd = {"､", "･", "｡"} & set(text) or any("\ue000" <= character <= "\uf8ff" for character in set(text))
-    rare_kanji = any(character.encode("euc_jp", "ignore")[:1] >= b"\xd0" for character in set(text))
-    return bool(odd) or rare_kanji
+    return any(_is_stray(character) for character in set(text))
+
+
+def _is_stray(character: str) -> bool:
+    is_private_use = "\ue000" <= character <= "\uf8ff"
+    is_rare_kanji = character.encode("euc_jp", "ignore")[:1] >= _FIRST_RARE_KANJI_BYTE
+    return character in _HALF_WIDTH_PUNCTUATION or is_private_use or is_rare_kanji
 
 
 def _nearest_encoding(data: bytes) -> str:
     """For damaged text: the encoding whose errors are fewest, so that the message names the right line."""
-    return min(("utf-8", "cp932"), key=lambda name: data.decode(name, "replace").count("\ufffd"))
 
+    def error_count(encoding: str) -> int:
+        return data.decode(encoding, "replace").count(REPLACEMENT_CHARACTER)
 
-def decode(data: bytes, where: str, encoding: str | None = None) -> str:
-    name = codec_name(encoding, where) if encoding else detect_encoding(data, where)
-    try:
-        return data.decode(name).lstrip("\ufeff").rstrip("\x1a")
-    except UnicodeDecodeError as error:
-        line = data[: error.start].count(b"\n") + 1
-        raise InputError(
-            f"{where}, line {line}: the bytes {data[error.start : error.start + 4].hex(' ')} are not {name} text. "
-            "Save the file as UTF-8 or, for a source in a settings file, set `encoding`."
-        ) from None
-
-
-def read_text(path: Path, encoding: str | None = None) -> str:
-    return decode(read_bytes(path), path.name, encoding)
+    return min(("utf-8", "cp932"), key=error_count)
 
 
 def fold(value: object) -> str:
@@ -112,43 +185,68 @@ def fold(value: object) -> str:
     """
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    return "".join(unicodedata.normalize("NFKC", str(value)).casefold().replace("\u200b", "").split())
+    text = unicodedata.normalize("NFKC", str(value)).casefold()
+    words = text.replace("\u200b", "").split()
+    return "".join(words)
 
 
 def matching_columns(columns: Sequence[str], names: Iterable[str]) -> list[str]:
-    wanted = {fold(name).replace("_", "") for name in names}
-    return [column for column in columns if fold(column).replace("_", "") in wanted]
+    wanted = {_column_key(name) for name in names}
+    return [column for column in columns if _column_key(column) in wanted]
 
 
-def find_column(columns: Sequence[str], name: str, where: str) -> str:
+def _column_key(name: str) -> str:
+    return fold(name).replace("_", "")
+
+
+def find_column(columns: Sequence[str], name: str, place: Text) -> str:
     """The column meant by `name`, even if it is spelt a little differently or was cut short by a shapefile."""
     found = [name] if name in columns else matching_columns(columns, [name])
-    found = found or [column for column in columns if _is_cut_from(column, name)]
-    twins = [column for column in columns if found and column == f"{found[0]} (2)"]
-    if len(found) + len(twins) > 1:
-        raise InputError(f"{where}: {name!r} could mean any of {found + twins}. Give the columns distinct names.")
     if not found:
-        raise InputError(f"{where}: there is no column {name!r}. {suggest(name, columns)}")
+        found = [column for column in columns if _is_cut_from(column, name)]
+    if not found:
+        fault = Message("column.missing", "there is no column {name!r}.", name=name)
+        raise InputError(at(place, sentences(fault, suggest(name, columns))))
+    # `unique_names` has renamed any second column of the same name.
+    twin = _numbered(found[0], 2)
+    if twin in columns:
+        found.append(twin)
+    if len(found) > 1:
+        fault = Message(
+            "column.ambiguous",
+            "{name!r} could mean any of {columns}. Give the columns distinct names.",
+            name=name,
+            columns=repr(found),
+        )
+        raise InputError(at(place, fault))
     return found[0]
 
 
 def _is_cut_from(column: str, name: str) -> bool:
+    """Whether `column` is as much of `name` as a shapefile can hold."""
     if not fold(name).startswith(fold(column)):
         return False
-    longer = name[: len(column) + 1]
-    return any(
-        len(column.encode(codec, "replace")) <= _DBF_NAME_BYTES < len(longer.encode(codec, "replace"))
-        for codec in ("cp932", "utf-8")
-    )
+    one_character_more = name[: len(column) + 1]
+    for codec in ("cp932", "utf-8"):
+        column_bytes = len(column.encode(codec, "replace"))
+        longer_bytes = len(one_character_more.encode(codec, "replace"))
+        if column_bytes <= _DBF_NAME_BYTES < longer_bytes:
+            return True
+    return False
 
 
 def unique_names(names: Iterable[str]) -> list[str]:
     """Names made distinct, ignoring case as SQL does: a second `a` becomes `a (2)`."""
     taken: dict[str, str] = {}
     for name in names:
-        candidate, number = name, 1
+        candidate = name
+        number = 1
         while candidate.lower() in taken:
             number += 1
-            candidate = f"{name} ({number})"
+            candidate = _numbered(name, number)
         taken[candidate.lower()] = candidate
     return list(taken.values())
+
+
+def _numbered(name: str, number: int) -> str:
+    return f"{name} ({number})"

@@ -6,17 +6,28 @@ import warnings
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import ParseError
 
 import pyarrow as pa
 
 from higai_layers import limits
 from higai_layers.errors import InputError, suggest
-from higai_layers.messages import listing
+from higai_layers.messages import Message, Text, at, listing, sentences
 from higai_layers.read.archive import open_zip
 from higai_layers.read.delimited import from_rows
-from higai_layers.read.header import SAMPLE_ROWS, matches
+from higai_layers.read.header import SAMPLE_ROWS, most_expected_names
+
+# A number format such as 00000 or 0.0, perhaps followed by padding.
+_FORMAT_OF_ZEROS = re.compile(r"(?P<digits>0+)(?P<decimals>\.0+)?(_.| )*")
+_MIDNIGHT = datetime.time()
+
+
+class _SheetScore(NamedTuple):
+    """Compared in this order."""
+
+    is_visible: bool
+    expected_names: int
 
 
 def read_workbook(path: Path, sheet: str | None, hints: set[str]) -> tuple[pa.Table, str]:
@@ -28,43 +39,75 @@ def read_workbook(path: Path, sheet: str | None, hints: set[str]) -> tuple[pa.Ta
         try:
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             sheets = {each.title: each for each in book.worksheets}
-            name = _choose(sheets, sheet, hints, path.name)
-            return from_rows(list(_rows(sheets[name]))), name
+            name = _choose_sheet(sheets, sheet, hints, path.name)
+            rows = list(_rows(sheets[name]))
+            return from_rows(rows), name
         except InputError:
+            # It is a ValueError too.
             raise
         except (KeyError, ValueError, OSError, ParseError) as error:
-            raise InputError(f"{path.name}: not a readable workbook ({error}). Save it again as .xlsx.") from None
+            fault = Message(
+                "workbook.unreadable", "not a readable workbook ({error}). Save it again as .xlsx.", error=error
+            )
+            raise InputError(at(path.name, fault)) from None
 
 
-def _choose(sheets: dict[str, Any], wanted: str | None, hints: set[str], where: str) -> str:
-    if wanted is not None:
-        if wanted not in sheets:
-            raise InputError(f"{where}: there is no sheet {wanted!r}. {suggest(wanted, sheets)}")
-        return wanted
-    samples = {name: list(islice(_rows(sheet), SAMPLE_ROWS)) for name, sheet in sheets.items()}
-    scores = {
-        name: (sheets[name].sheet_state == "visible", max(matches(row, hints) for row in rows))
-        for name, rows in samples.items()
-        if any(any(row) for row in rows)
-    }
-    best = [name for name, score in scores.items() if score == max(scores.values())]
+def _choose_sheet(sheets: dict[str, Any], wanted: str | None, hints: set[str], place: Text) -> str:
+    if wanted is None:
+        return _likeliest_sheet(sheets, hints, place)
+    if wanted not in sheets:
+        fault = Message("workbook.no_such_sheet", "there is no sheet {sheet!r}.", sheet=wanted)
+        raise InputError(at(place, sentences(fault, suggest(wanted, sheets))))
+    return wanted
+
+
+def _likeliest_sheet(sheets: dict[str, Any], hints: set[str], place: Text) -> str:
+    scores = {}
+    for name, sheet in sheets.items():
+        sample = list(islice(_rows(sheet), SAMPLE_ROWS))
+        has_content = any(any(row) for row in sample)
+        if has_content:
+            scores[name] = _SheetScore(
+                is_visible=sheet.sheet_state == "visible", expected_names=most_expected_names(sample, hints)
+            )
+    if not scores:
+        return next(iter(sheets))
+    best_score = max(scores.values())
+    best = [name for name, score in scores.items() if score == best_score]
     if len(best) > 1:
-        raise InputError(f"{where}: several sheets could be the table ({listing(best)}). Name one with `layer`.")
-    return best[0] if best else next(iter(sheets))
+        fault = Message(
+            "workbook.several_sheets",
+            "several sheets could be the table ({sheets}). Name one with `layer`.",
+            sheets=listing(best),
+        )
+        raise InputError(at(place, fault))
+    return best[0]
 
 
 def _rows(sheet: Any) -> Iterator[list[str]]:
     # Many programs write a wrong sheet size, which would cut the table short.
     sheet.reset_dimensions()
-    return ([_text(cell) for cell in row] for row in sheet.iter_rows())
+    for row in sheet.iter_rows():
+        yield [_cell_text(cell) for cell in row]
 
 
-def _text(cell: Any) -> str:
+def _cell_text(cell: Any) -> str:
     value = cell.value
-    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+    if value is None:
+        return ""
+    if isinstance(value, datetime.datetime) and value.time() == _MIDNIGHT:
         return value.date().isoformat()
-    if isinstance(value, int | float) and not isinstance(value, bool) and float(value).is_integer():
-        # Keep what the format shows: the zeros of a code (01100) or of an instrumental value (6.0).
-        shown = re.fullmatch(r"(0+)(\.0+)?(_.| )*", cell.number_format or "")
-        return f"{int(value):0{len(shown[1])}d}{shown[2] or ''}" if shown else str(int(value))
-    return "" if value is None else str(value)
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    if is_number and float(value).is_integer():
+        return _as_formatted(int(value), cell.number_format or "")
+    return str(value)
+
+
+def _as_formatted(number: int, number_format: str) -> str:
+    """Keep what the format shows: the zeros of a code (01100) or of an instrumental value (6.0)."""
+    zeros = _FORMAT_OF_ZEROS.fullmatch(number_format)
+    if not zeros:
+        return str(number)
+    width = len(zeros["digits"])
+    decimals = zeros["decimals"] or ""
+    return f"{number:0{width}d}{decimals}"

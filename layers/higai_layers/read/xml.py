@@ -1,7 +1,6 @@
 """XML with no entities, no outside references and a limit on size."""
 
 import re
-from contextlib import suppress
 from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError
 
@@ -10,11 +9,14 @@ from defusedxml.ElementTree import fromstring
 
 from higai_layers import limits
 from higai_layers.errors import InputError
-from higai_layers.messages import listing
+from higai_layers.messages import Message, at, listing
 from higai_layers.notices import Notices
 from higai_layers.read.text import decode, read_bytes
 
-_UNCLOSED_LEAF = re.compile(r"<([^\s<>/!?]+)>([^<]*)(?=</(?!\1\s*>))")
+_DECLARATION = re.compile(r"\A\s*<\?xml[^>]*\?>")
+# A start tag and its text, followed by the end tag of another element.
+_UNCLOSED_LEAF = re.compile(r"<(?P<tag>[^\s<>/!?]+)>(?P<text>[^<]*)(?=</(?!(?P=tag)\s*>))")
+_CLOSED_LEAF = r"<\g<tag>>\g<text></\g<tag>>"
 
 
 def read_xml(path: Path, notices: Notices | None = None) -> Element:
@@ -23,18 +25,44 @@ def read_xml(path: Path, notices: Notices | None = None) -> Element:
     With `notices`, an element whose end tag is missing just before its parent's is closed there. Blanking
     names out of public files leaves such faults, and there is only one way to mend them.
     """
-    text = decode(read_bytes(path, limits.XML_BYTES), path.name)
-    limits.refuse_over(text.count("<"), limits.XML_TAGS, path.name, "tags", "Check that this is the right file.")
-    text = re.sub(r"\A\s*<\?xml[^>]*\?>", "", text)
+    text = _read_without_declaration(path)
     try:
         return fromstring(text)
     except DefusedXmlException:
-        raise InputError(f"{path.name}: the XML defines entities, which are never expanded. Remove them.") from None
+        fault = Message("xml.entities", "the XML defines entities, which are never expanded. Remove them.")
     except ParseError as error:
-        if notices is not None and (unclosed := _UNCLOSED_LEAF.findall(text)):
-            with suppress(ParseError):
-                root = fromstring(_UNCLOSED_LEAF.sub(r"<\1>\2</\1>", text))
-                message = f"The XML lacked the end tag of {listing(dict(unclosed))}, which was supplied."
-                notices.add("logs", "repaired", message, count=1, examples=[path.name])
+        fault = Message(
+            "xml.malformed", "not well-formed XML ({error}). If it was cut short, copy it again.", error=error
+        )
+        if notices is not None:
+            root = _with_leaves_closed(text, path.name, notices)
+            if root is not None:
                 return root
-        raise InputError(f"{path.name}: not well-formed XML ({error}). If it was cut short, copy it again.") from None
+    raise InputError(at(path.name, fault))
+
+
+def _read_without_declaration(path: Path) -> str:
+    text = decode(read_bytes(path, limits.XML_BYTES), path.name)
+    unit = Message("xml.tags", "tags")
+    remedy = Message("xml.too_large", "Check that this is the right file.")
+    limits.refuse_over(text.count("<"), limits.XML_TAGS, path.name, unit, remedy)
+    return _DECLARATION.sub("", text)
+
+
+def _with_leaves_closed(text: str, file_name: str, notices: Notices) -> Element | None:
+    """The root element, if missing end tags are the only fault."""
+    tags = [leaf["tag"] for leaf in _UNCLOSED_LEAF.finditer(text)]
+    if not tags:
+        return None
+    try:
+        root = fromstring(_UNCLOSED_LEAF.sub(_CLOSED_LEAF, text))
+    except ParseError:
+        return None
+    distinct_tags = dict.fromkeys(tags)
+    message = Message(
+        "xml.end_tags_supplied",
+        "The XML lacked the end tag of {tags}, which was supplied.",
+        tags=listing(distinct_tags),
+    )
+    notices.add("logs", "repaired", message, count=1, examples=[file_name])
+    return root
