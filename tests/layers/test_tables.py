@@ -6,7 +6,11 @@ import openpyxl
 import pytest
 
 from higai_layers import limits
+from higai_layers.errors import InputError
 from higai_layers.notices import Notices
+from higai_layers.read.coordinates import layer_from_table
+from higai_layers.read.features import placed
+from higai_layers.read.source import ReadContext, Source
 from higai_layers.read.table import read_table, with_number_types
 from support import refusal
 
@@ -14,12 +18,14 @@ CLEAN = "名称,延長\n髙橋①,1200.5\n㈱山田,0.25\n"
 
 
 def read(tmp_path, content, **options):
+    if isinstance(content, str):
+        content = content.encode()
     path = tmp_path / "t.csv"
-    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    path.write_bytes(content)
     return read_table(path, Notices(), **options)
 
 
-def content(table):
+def names_and_lengths(table):
     return table.texts("名称"), table.numbers("延長").tolist()
 
 
@@ -48,12 +54,14 @@ def content(table):
     ],
 )
 def test_variants_read_as_the_clean_file(tmp_path, variant, hints):
-    assert content(read(tmp_path, variant, hints=hints)) == (["髙橋①", "㈱山田"], [1200.5, 0.25])
+    table = read(tmp_path, variant, hints=hints)
+    assert names_and_lengths(table) == (["髙橋①", "㈱山田"], [1200.5, 0.25])
 
 
 @pytest.mark.parametrize(("encoding", "name"), [("euc_jp", "管種"), ("cp932", "ｶﾝｼｭ")])
 def test_euc_jp_and_half_width_kana_are_told_apart(tmp_path, encoding, name):
-    assert read(tmp_path, f"{name},a\n1,2\n".encode(encoding)).names[0] == name
+    table = read(tmp_path, f"{name},a\n1,2\n".encode(encoding))
+    assert table.names[0] == name
 
 
 @pytest.mark.parametrize(
@@ -73,7 +81,7 @@ def test_euc_jp_and_half_width_kana_are_told_apart(tmp_path, encoding, name):
     ],
 )
 def test_ambiguous_or_broken_files_name_the_cause(tmp_path, text, cause):
-    assert cause in refusal(lambda: content(read(tmp_path, text)))
+    assert cause in refusal(lambda: names_and_lengths(read(tmp_path, text)))
 
 
 def test_codes_stay_as_they_were(tmp_path):
@@ -98,11 +106,14 @@ def test_workbook_with_title_rows_and_other_sheets(tmp_path):
         [None, "b", "１，０００", 13101],
     ):
         sheet.append(row)
-    sheet["B4"].data_type, sheet["D4"].number_format = "s", "00000"
+    # Text that looks like a formula, and a code whose leading zero is only in its format.
+    sheet["B4"].data_type = "s"
+    sheet["D4"].number_format = "00000"
     book.save(tmp_path / "t.xlsx")
     table = read_table(tmp_path / "t.xlsx", Notices(), hints=["延長"])
-    assert content(table) == (["=x", "b"], [1200.5, 1000])
-    assert (table.texts("city"), table.rows.tolist()) == (["01100", "13101"], [4, 5])
+    assert names_and_lengths(table) == (["=x", "b"], [1200.5, 1000])
+    assert table.texts("city") == ["01100", "13101"]
+    assert table.rows.tolist() == [4, 5]
     assert "several sheets" in refusal(read_table, tmp_path / "t.xlsx", Notices())
     assert len(read_table(tmp_path / "t.xlsx", Notices(), sheet="台帳")) == 2
 
@@ -112,3 +123,24 @@ def test_a_workbook_that_expands_absurdly_is_refused(tmp_path, monkeypatch):
     with zipfile.ZipFile(tmp_path / "t.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(5_000_000))
     assert "over the limit" in refusal(read_table, tmp_path / "t.xlsx", Notices())
+
+
+@pytest.mark.parametrize(
+    ("text", "place", "message_id"),
+    [
+        ("lon,lat\n138.1930,34.5210\n", "t.csv", "coordinates.packed_angles"),
+        ("lon,lat\n138.3,here\n138.3,there\n", "t.csv, row 2, column 'lat'", "list.joined"),
+        ("id,wkt\n1,POINT (-16000 -126000)\n", "t.csv", "list.joined"),
+    ],
+)
+def test_a_fault_in_coordinates_keeps_its_place_apart_for_the_draft(tmp_path, text, place, message_id):
+    table = read(tmp_path, text)
+    source = Source(table.label)
+    reading = ReadContext(extent=(138.25, 34.8, 138.4, 34.9))
+    with pytest.raises(InputError) as caught:
+        layer = layer_from_table(table, source, reading)
+        placed(layer, source, reading)
+    fault = caught.value.messages[0]
+    assert fault.id == "at"
+    assert str(fault.parameters["place"]) == place
+    assert fault.parameters["message"].id == message_id

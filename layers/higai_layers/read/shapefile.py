@@ -7,75 +7,124 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from higai_layers.arrays import Ints
 from higai_layers.errors import InputError
-from higai_layers.read.numbers import categories
-from higai_layers.read.text import codec_name
+from higai_layers.messages import Message, at
+from higai_layers.read.numbers import categories, is_ascii, to_bools
+from higai_layers.read.text import REPLACEMENT_CHARACTER, codec_name
 
 # GDAL is told this encoding, which passes every byte through.
 TRANSPARENT = "ISO-8859-1"
+_REQUIRED_SIDECARS = (".shx", ".dbf")
+_SUFFIXES = (".shp", *_REQUIRED_SIDECARS, ".prj", ".cpg")
+_DEFAULT_ENCODING = "cp932"
 _SAMPLE_BYTES = 32 * 1024**2
+# Each file states its size within this many bytes. In a .dbf, a descriptor for each field follows them.
+_HEAD_BYTES = 32
+_DBF_DESCRIPTOR_BYTES = 32
+_DBF_NAME_SLOT_BYTES = 11
+# From byte 4 of a .dbf: the number of records, the bytes of the header, and the bytes of a record.
+_DBF_SIZES = struct.Struct("<4xIHH")
+# From byte 24 of a .shp or .shx: its length, in words of two bytes.
+_SHP_LENGTH = struct.Struct(">24xI")
 
 
 def sidecars(path: Path) -> dict[str, Path]:
-    suffixes = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-    return {
-        entry.suffix.lower(): entry
-        for entry in sorted(path.parent.iterdir())
-        if entry.stem == path.stem and entry.suffix.lower() in suffixes
-    }
+    """The files that make up a shapefile, by their suffix in lower case."""
+    files = {}
+    for entry in sorted(path.parent.iterdir()):
+        suffix = entry.suffix.lower()
+        if entry.stem == path.stem and suffix in _SUFFIXES:
+            files[suffix] = entry
+    return files
 
 
 def require_whole(path: Path) -> None:
     """GDAL reads a shapefile that lacks a part, or was cut short, as far as it can and without an error."""
     files = sidecars(path)
-    for suffix in (".shx", ".dbf"):
+    for suffix in _REQUIRED_SIDECARS:
         if suffix not in files:
-            raise InputError(f"{path.name}: {path.stem}{suffix} is missing. Keep all of a shapefile's files together.")
-    for suffix in (".shp", ".shx", ".dbf"):
-        with files[suffix].open("rb") as file:
-            head = file.read(32).ljust(32, b"\xff")
-        records, header_bytes, record_bytes = struct.unpack_from("<IHH", head, 4)
-        stated = (
-            header_bytes + records * record_bytes if suffix == ".dbf" else 2 * struct.unpack_from(">I", head, 24)[0]
-        )
-        if files[suffix].stat().st_size < stated:
-            raise InputError(f"{files[suffix].name}: the file is shorter than its header says. Copy it again.")
+            fault = Message(
+                "shapefile.part_missing",
+                "{part} is missing. Keep all of a shapefile's files together.",
+                part=path.stem + suffix,
+            )
+            raise InputError(at(path.name, fault))
+    for suffix in (".shp", *_REQUIRED_SIDECARS):
+        part = files[suffix]
+        if part.stat().st_size < _stated_bytes(part):
+            fault = Message("shapefile.cut_short", "the file is shorter than its header says. Copy it again.")
+            raise InputError(at(part.name, fault))
+
+
+def _stated_bytes(part: Path) -> int:
+    with part.open("rb") as file:
+        # The padding makes a header that was itself cut short state a huge size.
+        head = file.read(_HEAD_BYTES).ljust(_HEAD_BYTES, b"\xff")
+    if part.suffix.lower() == ".dbf":
+        record_count, header_bytes, record_bytes = _DBF_SIZES.unpack_from(head)
+        return header_bytes + record_count * record_bytes
+    (word_count,) = _SHP_LENGTH.unpack_from(head)
+    return 2 * word_count
 
 
 def dbf_encoding(path: Path) -> str:
     """UTF-8 or CP932, by the bytes themselves; the .cpg decides only for other encodings and for ties."""
     files = sidecars(path)
-    declared = files[".cpg"].read_text("ascii", "ignore").strip() if ".cpg" in files else ""
+    declared = _declared_encoding(files.get(".cpg"))
+    if declared == "euc_jp":
+        return declared
+    sample = _sample_of_text(files[".dbf"])
+    if sample.isascii():
+        return declared
+    return "utf-8" if _is_mostly_utf8(sample) else "cp932"
+
+
+def _declared_encoding(cpg_path: Path | None) -> str:
+    if cpg_path is None:
+        return _DEFAULT_ENCODING
+    declared = cpg_path.read_text("ascii", "ignore").strip()
+    if not declared:
+        return _DEFAULT_ENCODING
     try:
-        stated = codec_name(declared, path.name) if declared else "cp932"
+        return codec_name(declared, cpg_path.name)
     except InputError:
-        stated = "cp932"
-    if stated == "euc_jp":
-        return stated
-    with files[".dbf"].open("rb") as file:
+        return _DEFAULT_ENCODING
+
+
+def _sample_of_text(dbf_path: Path) -> bytes:
+    """The fields' names and the first records, without the binary parts of the header."""
+    with dbf_path.open("rb") as file:
         data = file.read(_SAMPLE_BYTES)
-    header_bytes = struct.unpack_from("<H", data, 8)[0]
-    names = b"\0".join(data[start : start + 11] for start in range(32, header_bytes - 1, 32))
-    text = names + b"\0" + data[header_bytes:]
-    if text.isascii():
-        return stated
-    as_utf8 = text.decode("utf-8", "replace")
-    errors = as_utf8.count("\ufffd")
-    sound = len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) - errors
-    # Values cut at the field width give UTF-8 a few errors; CP932 gives it mostly errors.
-    return "utf-8" if sound > 2 * errors else "cp932"
+    _, header_bytes, _ = _DBF_SIZES.unpack_from(data)
+    # The header's last byte only marks its end.
+    descriptor_starts = range(_HEAD_BYTES, header_bytes - 1, _DBF_DESCRIPTOR_BYTES)
+    names = [data[start : start + _DBF_NAME_SLOT_BYTES] for start in descriptor_starts]
+    return b"\0".join([*names, data[header_bytes:]])
+
+
+def _is_mostly_utf8(sample: bytes) -> bool:
+    """Values cut at the field width give UTF-8 a few errors; CP932 gives it mostly errors."""
+    text = sample.decode("utf-8", "replace")
+    error_count = text.count(REPLACEMENT_CHARACTER)
+    ascii_count = len(text.encode("ascii", "ignore"))
+    sound_count = len(text) - ascii_count - error_count
+    return sound_count > 2 * error_count
 
 
 def decode_name(name: str, encoding: str) -> str:
-    return name.encode("latin-1").decode(encoding, "ignore")
+    return name.encode(TRANSPARENT).decode(encoding, "ignore")
 
 
-def decode_column(column: pa.Array, encoding: str) -> tuple[pa.Array, np.ndarray]:
+def decode_column(column: pa.Array, encoding: str) -> tuple[pa.Array, Ints]:
     """The column as it was meant, and the rows in which a character was broken."""
-    if pc.all(pc.string_is_ascii(column), min_count=0).as_py():
+    if is_ascii(column):
         return column, np.empty(0, dtype=np.int64)
     values, index = categories(column)
-    joined = "\0".join(values.fill_null("").to_pylist()).encode("latin-1").decode(encoding, "replace")
-    decoded = pc.if_else(values.is_valid(), pa.array(joined.split("\0"), pa.string()), None)
-    broken = pc.match_substring(decoded, "\ufffd").fill_null(False).to_numpy(zero_copy_only=False)
-    return decoded.take(index), np.flatnonzero(broken[index])
+    # Joined, all the distinct values are decoded in one call.
+    joined = "\0".join(values.fill_null("").to_pylist())
+    joined = joined.encode(TRANSPARENT).decode(encoding, "replace")
+    decoded = pa.array(joined.split("\0"), pa.string())
+    decoded = pc.if_else(values.is_valid(), decoded, None)
+    is_broken = to_bools(pc.match_substring(decoded, REPLACEMENT_CHARACTER))
+    return decoded.take(index), np.flatnonzero(is_broken[index])

@@ -8,17 +8,20 @@ import pandas as pd
 import pyarrow as pa
 import shapely
 
-from higai_layers.arrays import Array, Ints
+from higai_layers.arrays import Array, Bools, Ints
 from higai_layers.crs import Extent, Projection
 from higai_layers.errors import InputError
+from higai_layers.messages import Message, at
 from higai_layers.notices import Notices
 from higai_layers.overlay import ZoneIndex
 from higai_layers.overlay.pieces import STEP_ACROSS_PROJECTIONS_M
 from higai_layers.overlay.shapes import extent_of, polygon_parts, polygons_in_lonlat, repair, to_geometries
-from higai_layers.read.layer import Layer
+from higai_layers.read.layer import Batch, Layer
 from higai_layers.read.table import Table
 
 OUTSIDE = "outside"
+# In DE-9IM: the interiors share an area.
+_INTERIORS_OVERLAP = "2********"
 
 
 @dataclass
@@ -28,6 +31,7 @@ class Zones:
     codes: list[str]
     names: list[str | None]
     polygons: Array
+    # Each polygon's index into `codes`.
     zone: Ints
 
     @cached_property
@@ -38,12 +42,14 @@ class Zones:
     def geometry(self) -> pa.Array:
         """One multipolygon per code, as WKB; null for the outside."""
         order = np.argsort(self.zone, kind="stable")
-        whole = np.full(len(self.codes), None, dtype=object)
-        shapely.multipolygons(self.polygons[order], indices=self.zone[order], out=whole)
+        multipolygons = np.full(len(self.codes), None, dtype=object)
+        shapely.multipolygons(self.polygons[order], indices=self.zone[order], out=multipolygons)
         # Parts that share an edge make an invalid multipolygon, and show the seam on a map.
-        several = np.flatnonzero(np.bincount(self.zone, minlength=len(whole)) > 1)
-        whole[several] = repair(whole[several])[0]
-        return pa.array(shapely.to_wkb(whole), pa.large_binary())
+        part_counts = np.bincount(self.zone, minlength=len(self.codes))
+        with_several_parts = np.flatnonzero(part_counts > 1)
+        repaired, _ = repair(multipolygons[with_several_parts])
+        multipolygons[with_several_parts] = repaired
+        return pa.array(shapely.to_wkb(multipolygons), pa.large_binary())
 
     @property
     def extent(self) -> Extent:
@@ -51,52 +57,103 @@ class Zones:
 
 
 def read_zones(layer: Layer, code: str, name: str | None, notices: Notices) -> Zones:
+    """`code` and `name` are columns. Features with the same code make one zone."""
     assert layer.crs is not None
-    batch = layer.whole([layer.name(column) for column in {code, name or code}])
-    table, geometries = batch.table, to_geometries(batch.geometry)
-    codes = pd.Series(table.texts(code), dtype=object).str.strip()
-    table.refuse((codes == OUTSIDE).to_numpy(), code, "is the code kept for what lies in no zone", "Rename it.")
-    zone, distinct = pd.factorize(codes.where(codes != ""), sort=True)
-    uncoded = zone < 0
-    message = f"Polygons with no {code!r} belong to no zone; what lies in them counts as `{OUTSIDE}`."
-    notices.add(layer.label, "zones", message, warning=True, count=int(uncoded.sum()), examples=table.rows[uncoded])
+    name = name or code
+    batch = layer.whole([layer.name(column) for column in {code, name}])
+    table = batch.table
+    codes, zone_of_feature = _read_codes(table, code, notices)
+    is_coded = zone_of_feature >= 0
 
-    projection = Projection.of(layer.crs)
-    geometries[uncoded] = None
-    if projection.wkt is not None:
-        geometries = polygons_in_lonlat(geometries, projection, STEP_ACROSS_PROJECTIONS_M / projection.metres_per_unit)
-    geometries, broken = repair(geometries)
-    message = "Invalid polygons were repaired."
-    notices.add(layer.label, "repaired", message, count=int(broken.sum()), examples=table.rows[broken])
+    geometries = _valid_geometries(batch, is_coded, Projection.of(layer.crs), notices)
     polygons, feature = polygon_parts(geometries, np.arange(len(table)))
     if not len(polygons):
-        raise InputError(f"{layer.label}: no polygon has a value in {code!r}. Zones must be polygons with codes.")
-    bare = np.setdiff1d(np.flatnonzero(~uncoded), feature)
-    message = "Features with no polygon hold no assets."
-    notices.add(layer.label, "zones", message, warning=True, count=len(bare), examples=table.rows[bare])
+        fault = Message(
+            "zone_layer.no_polygons",
+            "no polygon has a value in {column!r}. Zones must be polygons with codes.",
+            column=code,
+        )
+        raise InputError(at(layer.label, fault))
+    without_polygon = np.setdiff1d(np.flatnonzero(is_coded), feature)
+    message = Message("zone_layer.features_without_polygon", "Features with no polygon hold no assets.")
+    _warn(table, without_polygon, message, notices)
     polygons, feature = _without_overlaps(polygons, feature, table, notices)
 
-    names = pd.Series(table.texts(name or code), dtype=object).replace("", None).groupby(zone).first()
-    labels = [None if pd.isna(label) else label for label in names.reindex(range(len(distinct)))]
-    return Zones([*distinct, OUTSIDE], [*labels, OUTSIDE], polygons, zone[feature].astype(np.int64))
+    names = _first_names(table.texts(name), zone_of_feature, len(codes))
+    zone_of_polygon = zone_of_feature[feature].astype(np.int64)
+    return Zones(codes=[*codes, OUTSIDE], names=[*names, OUTSIDE], polygons=polygons, zone=zone_of_polygon)
+
+
+def _warn(table: Table, features: Ints, message: Message, notices: Notices) -> None:
+    notices.add(table.label, "zones", message, warning=True, count=len(features), examples=table.rows[features])
+
+
+def _read_codes(table: Table, column: str, notices: Notices) -> tuple[list[str], Ints]:
+    """The distinct codes, sorted, and each feature's index into them: negative if it has no code."""
+    texts = pd.Series(table.texts(column), dtype=object).str.strip()
+    problem = Message("zone_layer.reserved_code", "{cell} is the code kept for what lies in no zone. Rename it.")
+    table.refuse((texts == OUTSIDE).to_numpy(), column, problem)
+    zone_of_feature, codes = pd.factorize(texts.where(texts != ""), sort=True)
+    message = Message(
+        "zone_layer.polygons_without_code",
+        "Polygons with no {column!r} belong to no zone; what lies in them counts as `{outside}`.",
+        column=column,
+        outside=OUTSIDE,
+    )
+    _warn(table, np.flatnonzero(zone_of_feature < 0), message, notices)
+    return list(codes), zone_of_feature
+
+
+def _valid_geometries(batch: Batch, is_coded: Bools, projection: Projection, notices: Notices) -> Array:
+    """Each feature's geometry, in longitude and latitude; None for those that have no code."""
+    geometries = to_geometries(batch.geometry)
+    geometries[~is_coded] = None
+    if projection.wkt is not None:
+        step_in_crs_units = STEP_ACROSS_PROJECTIONS_M / projection.metres_per_unit
+        geometries = polygons_in_lonlat(geometries, projection, step_in_crs_units)
+    geometries, was_invalid = repair(geometries)
+    repaired_rows = batch.table.rows[was_invalid]
+    message = Message("zone_layer.repaired", "Invalid polygons were repaired.")
+    notices.add(batch.table.label, "repaired", message, count=len(repaired_rows), examples=repaired_rows)
+    return geometries
+
+
+def _first_names(texts: list[str], zone_of_feature: Ints, zone_count: int) -> list[str | None]:
+    """For each zone, the first of its features' names that is not blank."""
+    feature_names = pd.Series(texts, dtype=object).replace("", None)
+    zone_names = feature_names.groupby(zone_of_feature).first().reindex(range(zone_count))
+    return [None if pd.isna(name) else name for name in zone_names]
 
 
 def _without_overlaps(polygons: Array, feature: Ints, table: Table, notices: Notices) -> tuple[Array, Ints]:
     """Where polygons overlap, the one that comes first in the file keeps the ground."""
+    # These are pairs of polygons, at first all those whose boxes meet.
     earlier, later = shapely.STRtree(polygons).query(polygons)
-    pairs = feature[earlier] < feature[later]
-    earlier, later = earlier[pairs], later[pairs]
+    is_in_order = feature[earlier] < feature[later]
+    earlier = earlier[is_in_order]
+    later = later[is_in_order]
     if not len(later) or shapely.coverage_is_valid(polygons):
         return polygons, feature
-    overlapping = shapely.relate_pattern(polygons[earlier], polygons[later], "2********")
-    earlier, later = earlier[overlapping], later[overlapping]
-    losers = np.unique(feature[later])
-    message = "Polygons overlap earlier ones. The earlier polygon keeps the overlap, so nothing is counted twice."
-    notices.add(table.label, "zones", message, warning=True, count=len(losers), examples=table.rows[losers])
-    trimmed = polygons.copy()
-    while len(later):
-        # Each round takes one rival from every polygon that still has any.
-        now = np.unique(later, return_index=True)[1]
-        trimmed[later[now]] = shapely.difference(trimmed[later[now]], polygons[earlier[now]])
-        earlier, later = np.delete(earlier, now), np.delete(later, now)
+    overlaps = shapely.relate_pattern(polygons[earlier], polygons[later], _INTERIORS_OVERLAP)
+    earlier = earlier[overlaps]
+    later = later[overlaps]
+    message = Message(
+        "zone_layer.overlaps",
+        "Polygons overlap earlier ones. The earlier polygon keeps the overlap, so nothing is counted twice.",
+    )
+    _warn(table, np.unique(feature[later]), message, notices)
+    trimmed = _trimmed(polygons, winners=earlier, losers=later)
     return polygon_parts(trimmed, feature)
+
+
+def _trimmed(polygons: Array, *, winners: Ints, losers: Ints) -> Array:
+    """The polygons, with each pair's winner cut out of its loser."""
+    trimmed = polygons.copy()
+    while len(losers):
+        # Each round takes one rival from every polygon that still has any.
+        round_losers, round_pairs = np.unique(losers, return_index=True)
+        round_winners = winners[round_pairs]
+        trimmed[round_losers] = shapely.difference(trimmed[round_losers], polygons[round_winners])
+        winners = np.delete(winners, round_pairs)
+        losers = np.delete(losers, round_pairs)
+    return trimmed

@@ -1,0 +1,81 @@
+"""GeoParquet files, streamed as Arrow batches."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from higai_layers.crs import parse_crs
+from higai_layers.errors import InputError
+from higai_layers.messages import Message, at
+from higai_layers.read.frames import from_geodataframe
+from higai_layers.read.layer import Batch, Layer
+from higai_layers.read.numbers import whole, without_extension
+from higai_layers.read.table import FEATURE, Table
+
+PARQUET_SUFFIXES = (".parquet", ".geoparquet")
+
+
+@dataclass
+class _Dataset:
+    path: Path
+    label: str
+    count: int
+    attribute_names: list[str]
+    geometry_name: str
+    # What the file's "geo" metadata says of the geometry column.
+    geometry_metadata: dict[str, Any]
+
+    def read(self, size: int, columns: Sequence[str] | None) -> Iterator[Batch]:
+        import pyarrow.parquet
+
+        wanted = [name for name in self.attribute_names if columns is None or name in columns]
+        start = 0
+        with pyarrow.parquet.ParquetFile(self.path) as file:
+            for record in file.iter_batches(size, columns=[*wanted, self.geometry_name]):
+                end = start + len(record)
+                data = pa.table([whole(record[name]) for name in wanted], names=wanted)
+                table = Table(self.label, data, rows=np.arange(start, end), row_word=FEATURE)
+                yield Batch(table, without_extension(record[self.geometry_name]))
+                start = end
+
+
+def open_geoparquet(path: Path, label: str) -> Layer:
+    dataset = _open_dataset(path, label)
+    if dataset.geometry_metadata["encoding"].upper() != "WKB":
+        import geopandas
+
+        return from_geodataframe(geopandas.read_parquet(path), label)
+    # The specification's default is longitude and latitude; an explicit null means unknown.
+    own_crs = dataset.geometry_metadata.get("crs", "OGC:CRS84")
+    crs = parse_crs(own_crs, label) if own_crs else None
+    return Layer(label, crs, columns=dataset.attribute_names, count=dataset.count, read=dataset.read)
+
+
+def _open_dataset(path: Path, label: str) -> _Dataset:
+    import pyarrow.parquet
+
+    try:
+        with pyarrow.parquet.ParquetFile(path) as file:
+            schema = file.schema_arrow
+            count = file.metadata.num_rows
+        file_metadata = schema.metadata or {}
+        geo_metadata = json.loads(file_metadata[b"geo"])
+        geometry_name = geo_metadata["primary_column"]
+        geometry_metadata = geo_metadata["columns"][geometry_name]
+    except (pa.ArrowException, OSError, KeyError, ValueError) as error:
+        fault = Message("geoparquet.unreadable", "not a GeoParquet file ({error}). Export it again.", error=error)
+        raise InputError(at(label, fault)) from None
+    not_attributes = {geometry_name, *_bounding_box_columns(geometry_metadata)}
+    attribute_names = [name for name in schema.names if name not in not_attributes]
+    return _Dataset(path, label, count, attribute_names, geometry_name, geometry_metadata)
+
+
+def _bounding_box_columns(geometry_metadata: dict[str, Any]) -> set[str]:
+    """Each side of the box is given as a column's name and a field in it."""
+    sides = geometry_metadata.get("covering", {}).get("bbox", {})
+    return {column_and_field[0] for column_and_field in sides.values()}
