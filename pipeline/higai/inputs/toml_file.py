@@ -6,12 +6,17 @@ from pathlib import Path
 from typing import Any
 
 from higai_layers.errors import InputError
+from higai_layers.messages import Message, at
 from higai_layers.read.text import read_text
 
-_QUOTED = re.compile(r"""'[^'\n]*'|"((?:[^"\n])*)"|#.*""")
+# Literal strings and comments are matched too, so that a double quote inside one starts nothing.
+_STRING_OR_COMMENT = re.compile(r"""'[^'\n]*'|"(?P<double_quoted>[^"\n]*)"|#.*""")
+_STRING_OR_ODD_SPACE = re.compile(r"""(?P<string>'[^'\n]*'|"[^"\n]*")|[\u3000\u00a0]""")
 _FILE_NAME = re.compile(r".*\.(\w{2,10}|\*)", re.DOTALL)
 # Backslashes that TOML reads as the writer meant them: doubled, or the escape of a non-ASCII character.
-_MEANT = re.compile(r"\\\\|\\u(?!00[0-7])[0-9a-fA-F]{4}")
+_MEANT_BACKSLASH = re.compile(r"\\\\|\\u(?!00[0-7])[0-9a-fA-F]{4}")
+_LINE_IN_COMPLAINT = re.compile(r"line (?P<number>\d+)")
+_CHARACTERS_SHOWN = 100
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -19,22 +24,50 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def parse_toml(text: str, label: str) -> dict[str, Any]:
-    text = _QUOTED.sub(_with_forward_slashes, text.replace("\r\n", "\n").replace("\r", "\n"))
-    text = re.sub(r"""('[^'\n]*'|"[^"\n]*")|[\u3000\u00a0]""", lambda found: found[1] or " ", text)
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = _STRING_OR_COMMENT.sub(_with_forward_slashes, text)
+    text = _STRING_OR_ODD_SPACE.sub(_with_plain_space, text)
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        at = re.search(r"line (\d+)", str(error))
-        line = text.split("\n")[int(at[1]) - 1].strip() if at else text.strip().split("\n")[-1]
-        remedy = 'Put text, and any key that is not plain ASCII, in straight quotes: [scenarios."南海トラフ"].'
-        if "twice" in str(error) or "overwrite" in str(error):
-            remedy = "Give each name and key once."
-        raise InputError(f"{label}: {error}: {line[:100]!r}. {remedy}") from None
+        raise InputError(at(label, _syntax_fault(str(error), text))) from None
 
 
 def _with_forward_slashes(found: re.Match[str]) -> str:
     r"""A pasted "data\new.shp" would otherwise be an error, or worse, hold a line break."""
-    inner = found[1]
-    if inner and _FILE_NAME.fullmatch(inner) and "\\" in _MEANT.sub("", inner):
+    content = found["double_quoted"]
+    if not content or not _FILE_NAME.fullmatch(content):
+        return found[0]
+    has_stray_backslash = "\\" in _MEANT_BACKSLASH.sub("", content)
+    if has_stray_backslash:
         return found[0].replace("\\", "/")
     return found[0]
+
+
+def _with_plain_space(found: re.Match[str]) -> str:
+    """Full-width and no-break spaces are not white space to TOML. In a string they stay."""
+    return found["string"] or " "
+
+
+def _syntax_fault(complaint: str, text: str) -> Message:
+    """`complaint` is in tomllib's words, which alone tell one kind of fault from another."""
+    if "twice" in complaint or "overwrite" in complaint:
+        remedy = Message("toml.give_once", "Give each name and key once.")
+    else:
+        remedy = Message(
+            "toml.use_quotes",
+            'Put text, and any key that is not plain ASCII, in straight quotes: [scenarios."南海トラフ"].',
+        )
+    line = _faulty_line(complaint, text)
+    return Message(
+        "toml.malformed", "{error}: {line!r}. {remedy}", error=complaint, line=line[:_CHARACTERS_SHOWN], remedy=remedy
+    )
+
+
+def _faulty_line(complaint: str, text: str) -> str:
+    named = _LINE_IN_COMPLAINT.search(complaint)
+    if named is None:
+        # The fault is at the end of the document.
+        return text.strip().split("\n")[-1]
+    lines = text.split("\n")
+    return lines[int(named["number"]) - 1].strip()
