@@ -7,7 +7,8 @@ from support import refusal
 
 
 def test_si_matches_a_sensor_makers_class_bounds():
-    assert convert(intensity=[4.5, 5, 5.5, 6, 6.5], to="si") == approx([12.6, 22.9, 41.7, 75.9, 138.2], abs=0.06)
+    si_cm_s = convert(intensity=[4.5, 5, 5.5, 6, 6.5], to="si")
+    assert si_cm_s == approx([12.6, 22.9, 41.7, 75.9, 138.2], abs=0.06)
 
 
 def test_formulas_at_powers_of_ten():
@@ -16,10 +17,11 @@ def test_formulas_at_powers_of_ten():
     assert convert(pgv_cm_s=100, to="si") == approx(118)
 
 
-@pytest.mark.parametrize("name", ["si_cm_s", "pga_gal", "pgv_cm_s"])
-def test_round_trip(name):
+@pytest.mark.parametrize(("measure", "argument"), [("si", "si_cm_s"), ("pga", "pga_gal"), ("pgv", "pgv_cm_s")])
+def test_round_trip(measure, argument):
     intensity = np.linspace(1, 7, 25)
-    assert convert(**{name: convert(intensity=intensity, to=name.split("_")[0])}, to="intensity") == approx(intensity)
+    motion = convert(intensity=intensity, to=measure)
+    assert convert(**{argument: motion}, to="intensity") == approx(intensity)
 
 
 def test_no_motion_and_unknown():

@@ -1,108 +1,186 @@
 """Ground motion from a fault: Si and Midorikawa (1999), and amplification by the site."""
 
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pyproj import Geod, Proj
 
 from higai._arguments import one_of, within
+from higai.hazard.distance import (
+    DEEPEST_SOURCE_KM,
+    fault_distance,  # noqa: F401  # TRANSITION
+    hypocentral_distance_km,  # noqa: F401  # TRANSITION
+)
 from higai_layers.arrays import Floats
 from higai_layers.errors import InputError
+from higai_layers.messages import Message
 
 # The relations are not used beyond this magnitude.
 MOST_MW = 8.3
-# Each type's term for PGV, and for PGA.
-FAULT_TERMS = {"crustal": (0.0, 0.0), "interplate": (-0.02, 0.01), "intraslab": (0.12, 0.22)}
 _SOIL_OVER_BEDROCK_PGA = 1.4
 _VS400_OVER_VS600_PGV = 1.41
 
 
-def _checked(mw: ArrayLike, depth_km: ArrayLike, distance_km: ArrayLike) -> tuple[Floats, Floats, Floats]:
-    return (
-        np.minimum(within("mw", mw, 3, 10), MOST_MW),
-        within("depth_km", depth_km, 0, 700),
-        within("distance_km", distance_km),
-    )
+@dataclass(frozen=True)
+class _Attenuation:
+    """The coefficients of one of Si and Midorikawa's (1999) relations, for depth D and distance X:
+
+    log median = per_mw · Mw + per_depth_km · D + fault term + constant − decay_per_km · X
+                 − log(X + near_source_km · 10^(0.5 Mw))
+    """
+
+    per_mw: float
+    per_depth_km: float
+    fault_terms: dict[str, float]
+    constant: float
+    decay_per_km: float
+    near_source_km: float
+
+    def median(self, *, mw: ArrayLike, depth_km: ArrayLike, distance_km: ArrayLike, fault_type: str) -> Floats:
+        one_of("fault_type", fault_type, self.fault_terms)
+        mw = within("mw", mw, 3, 10)
+        depth_km = within("depth_km", depth_km, 0, DEEPEST_SOURCE_KM)
+        distance_km = within("distance_km", distance_km)
+
+        held_mw = np.minimum(mw, MOST_MW)
+        source_term = self.per_mw * held_mw + self.per_depth_km * depth_km + self.fault_terms[fault_type]
+        exponent = source_term + self.constant - self.decay_per_km * distance_km
+        spreading_km = distance_km + self.near_source_km * 10 ** (0.5 * held_mw)
+        return 10**exponent / spreading_km
+
+
+_PGV = _Attenuation(
+    per_mw=0.58,
+    per_depth_km=0.0038,
+    fault_terms={"crustal": 0.0, "interplate": -0.02, "intraslab": 0.12},
+    constant=-1.29,
+    decay_per_km=0.002,
+    near_source_km=0.0028,
+)
+_PGA = _Attenuation(
+    per_mw=0.50,
+    per_depth_km=0.0043,
+    fault_terms={"crustal": 0.0, "interplate": 0.01, "intraslab": 0.22},
+    constant=0.61,
+    decay_per_km=0.003,
+    near_source_km=0.0055,
+)
 
 
 def attenuation_pgv(
     *, mw: ArrayLike, depth_km: ArrayLike, distance_km: ArrayLike, fault_type: str = "crustal"
 ) -> Floats:
-    """PGV in cm/s on ground of Vs = 600 m/s, at the shortest distance from the fault.
+    """Median PGV in cm/s on ground of Vs = 600 m/s, at a distance from a fault.
 
-    >>> round(float(attenuation_pgv(mw=7, depth_km=10, distance_km=10)), 2)
+    From Si and Midorikawa (1999), with D the depth, X the distance and d the fault type's term::
+
+        log PGV = 0.58 Mw + 0.0038 D + d − 1.29 − log(X + 0.0028 · 10^(0.5 Mw)) − 0.002 X
+
+    The relation was seen in two secondary sources, not in the original. It matches the verification tables of
+    OpenQuake's hazardlib.
+
+    Parameters
+    ----------
+    mw
+        Moment magnitude, 3 to 10. It is held to 8.3, a limit seen in one secondary source.
+    depth_km
+        Depth of the source in km, 0 to 700. For a fault plane, its mean depth.
+    distance_km
+        Shortest distance to the fault in km, as `fault_distance` gives it.
+    fault_type
+        "crustal" (d = 0), "interplate" (−0.02) or "intraslab" (0.12).
+
+    Returns
+    -------
+    numpy.ndarray
+        PGV in cm/s. Multiply it by `pgv_amplification` for the surface.
+
+    Examples
+    --------
+    >>> import higai
+    >>> pgv_cm_s = higai.hazard.attenuation_pgv(mw=7, depth_km=10, distance_km=10)
+    >>> round(float(pgv_cm_s), 2)
     32.55
     """
-    term = FAULT_TERMS[one_of("fault_type", fault_type, FAULT_TERMS)][0]
-    size, depth, distance = _checked(mw, depth_km, distance_km)
-    return 10 ** (0.58 * size + 0.0038 * depth + term - 1.29 - 0.002 * distance) / (
-        distance + 0.0028 * 10 ** (0.5 * size)
-    )
+    return _PGV.median(mw=mw, depth_km=depth_km, distance_km=distance_km, fault_type=fault_type)
 
 
 def attenuation_pga(
     *, mw: ArrayLike, depth_km: ArrayLike, distance_km: ArrayLike, fault_type: str = "crustal", bedrock: bool = False
 ) -> Floats:
-    """PGA in gal on average soil, or on bedrock.
+    """Median PGA in gal on average soil or on bedrock, at a distance from a fault.
 
-    >>> round(float(attenuation_pga(mw=7, depth_km=10, distance_km=10)), 1)
+    From Si and Midorikawa (1999), with D the depth, X the distance and d the fault type's term::
+
+        log PGA = 0.50 Mw + 0.0043 D + d + 0.61 − log(X + 0.0055 · 10^(0.5 Mw)) − 0.003 X
+
+    The relation was seen in two secondary sources, not in the original. It matches the verification tables of
+    OpenQuake's hazardlib.
+
+    Parameters
+    ----------
+    mw
+        Moment magnitude, 3 to 10. It is held to 8.3, a limit seen in one secondary source.
+    depth_km
+        Depth of the source in km, 0 to 700. For a fault plane, its mean depth.
+    distance_km
+        Shortest distance to the fault in km, as `fault_distance` gives it.
+    fault_type
+        "crustal" (d = 0), "interplate" (0.01) or "intraslab" (0.22).
+    bedrock
+        Divide the value on average soil by 1.4, a ratio seen in one secondary source.
+
+    Returns
+    -------
+    numpy.ndarray
+        PGA in gal.
+
+    Examples
+    --------
+    >>> import higai
+    >>> pga_gal = higai.hazard.attenuation_pga(mw=7, depth_km=10, distance_km=10)
+    >>> round(float(pga_gal), 1)
     484.6
     """
-    term = FAULT_TERMS[one_of("fault_type", fault_type, FAULT_TERMS)][1]
-    size, depth, distance = _checked(mw, depth_km, distance_km)
-    soil = 10 ** (0.50 * size + 0.0043 * depth + term + 0.61 - 0.003 * distance) / (
-        distance + 0.0055 * 10 ** (0.5 * size)
-    )
-    return soil / _SOIL_OVER_BEDROCK_PGA if bedrock else soil
+    soil_gal = _PGA.median(mw=mw, depth_km=depth_km, distance_km=distance_km, fault_type=fault_type)
+    if bedrock:
+        return soil_gal / _SOIL_OVER_BEDROCK_PGA
+    return soil_gal
 
 
 def pgv_amplification(*, avs30_m_s: ArrayLike | None = None, arv: ArrayLike | None = None) -> Floats:
-    """Surface PGV over PGV at Vs = 600 m/s, from AVS30 or from J-SHIS's ARV (which starts at Vs = 400)."""
-    if avs30_m_s is not None and arv is None:
-        return 10**2.367 * within("avs30_m_s", avs30_m_s, 30, 4000) ** -0.852
-    if arv is not None and avs30_m_s is None:
-        return _VS400_OVER_VS600_PGV * within("arv", arv, 0.05, 10)
-    raise InputError("Give exactly one of `avs30_m_s` and `arv`.")
+    """Surface PGV over PGV on ground of Vs = 600 m/s. Give exactly one of the two parameters.
 
+    From AVS30, by a regression that was seen in two secondary sources, not in the original::
 
-def fault_distance(
-    *,
-    lat: ArrayLike,
-    lon: ArrayLike,
-    trace_lat: ArrayLike,
-    trace_lon: ArrayLike,
-    dip_deg: float,
-    top_km: float,
-    bottom_km: float,
-) -> Floats:
-    """Shortest distance in km from points on the surface to a fault of one or more rectangles.
+        log amplification = 2.367 − 0.852 log AVS30
 
-    The trace lies above the top edge, and the fault dips to its right.
+    J-SHIS's ARV starts from Vs = 400 m/s, so it is multiplied by 1.41, the step from 600 to 400 m/s.
+
+    Parameters
+    ----------
+    avs30_m_s
+        Average shear-wave velocity of the top 30 m, in m/s, 30 to 4,000.
+    arv
+        J-SHIS's amplification of PGV, a ratio from 0.05 to 10.
+
+    Returns
+    -------
+    numpy.ndarray
+        The factor to multiply `attenuation_pgv` by.
+
+    Examples
+    --------
+    >>> import higai
+    >>> higai.hazard.pgv_amplification(avs30_m_s=[200, 400, 600]).round(2).tolist()
+    [2.55, 1.41, 1.0]
+    >>> float(higai.hazard.pgv_amplification(arv=2))
+    2.82
     """
-    within("dip_deg", dip_deg, 0, 90, above=True)
-    within("bottom_km", bottom_km, float(within("top_km", top_km)), 700, above=True)
-    trace = within("trace_lon", trace_lon, -180, 180), within("trace_lat", trace_lat, -90, 90)
-    plane = Proj(proj="aeqd", lon_0=trace[0].mean(), lat_0=trace[1].mean(), ellps="GRS80", units="km")
-    corners = np.column_stack(plane(*trace))
-    lengths = np.hypot(*np.diff(corners, axis=0).T)
-    if not len(lengths) or not (lengths > 1e-3).all():
-        raise InputError("A fault's trace needs two or more points, each apart from the one before.")
-    lons, lats = np.broadcast_arrays(within("lon", lon, -180, 180), within("lat", lat, -90, 90))
-    east, north = map(np.asarray, plane(lons, lats))
-    sine, cosine = np.sin(np.radians(dip_deg)), np.cos(np.radians(dip_deg))
-    squared = np.full(east.shape, np.inf)
-    for start, step, length in zip(corners, np.diff(corners, axis=0), lengths, strict=False):
-        along = ((east - start[0]) * step[0] + (north - start[1]) * step[1]) / length
-        right = ((east - start[0]) * step[1] - (north - start[1]) * step[0]) / length
-        down_dip, off_plane = right * cosine - top_km * sine, right * sine + top_km * cosine
-        beyond = along - along.clip(0, length), down_dip - down_dip.clip(0, (bottom_km - top_km) / sine)
-        squared = np.minimum(squared, beyond[0] ** 2 + beyond[1] ** 2 + off_plane**2)
-    return np.sqrt(squared)[()]
-
-
-def hypocentral_distance_km(
-    lat: ArrayLike, lon: ArrayLike, source_lat: ArrayLike, source_lon: ArrayLike, depth_km: ArrayLike
-) -> Floats:
-    ends: Any = [np.array(each, dtype=float) for each in np.broadcast_arrays(lon, lat, source_lon, source_lat)]
-    return np.hypot(np.asarray(Geod(ellps="GRS80").inv(*ends)[2]) / 1000, depth_km)
+    if avs30_m_s is not None and arv is None:
+        avs30_m_s = within("avs30_m_s", avs30_m_s, 30, 4000)
+        return 10**2.367 * avs30_m_s**-0.852
+    if arv is not None and avs30_m_s is None:
+        arv = within("arv", arv, 0.05, 10)
+        return _VS400_OVER_VS600_PGV * arv
+    raise InputError(Message("amplification.one_site_value", "Give exactly one of `avs30_m_s` and `arv`."))

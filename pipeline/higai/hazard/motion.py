@@ -1,115 +1,172 @@
-"""Measures of a strong-motion record. Accelerations are series in gal; their means are removed."""
+"""The intensity and the peaks of a strong-motion record."""
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from higai._arguments import within
+from higai.hazard.series import HELD_S, centred_components
 from higai_layers.arrays import Array, Floats
 from higai_layers.errors import InputError
+from higai_layers.messages import Message
 
-_HIGH_CUT = (1, 0.694, 0.241, 0.0557, 0.009664, 0.00134, 0.000155)
-_HELD_S = 0.3
-_SI_PERIODS_S = np.linspace(0.1, 2.5, 121)
-_SI_DAMPING = 0.2
-_AZIMUTHS = np.radians(np.arange(8) * 22.5)
-_LOW_CUT_HZ = 0.1
-# With this many samples to a cycle, a sampled peak is within 0.8% of the true one.
-_SAMPLES_PER_CYCLE = 25
+# JMA's filter (気象庁告示第4号, 1996). Its high cut is a polynomial in (f / 10 Hz)², from the constant term up.
+_JMA_LOW_CUT_HZ = 0.5
+_JMA_HIGH_CUT_HZ = 10
+_JMA_HIGH_CUT_COEFFICIENTS = (1, 0.694, 0.241, 0.0557, 0.009664, 0.00134, 0.000155)
+# Keeps a whole number of samples from being rounded up to the next.
+_ROUNDING = 1e-9
 
-
-def _components(interval_s: float, **series: ArrayLike | None) -> Floats:
-    arrays = [within(name, values, -np.inf) for name, values in series.items() if values is not None]
-    within("interval_s", interval_s, above=True)
-    if len({array.shape for array in arrays}) > 1 or arrays[0].ndim != 1 or len(arrays[0]) * interval_s < _HELD_S:
-        shapes = [array.shape for array in arrays]
-        raise InputError(f"The components have shapes {shapes}. Give series of one length, at least {_HELD_S} s long.")
-    stacked = np.stack(arrays)
-    if np.isnan(stacked).any():
-        raise InputError(
-            f"Sample {np.argwhere(np.isnan(stacked))[0, 1]} of the record is NaN. Give a record with no gaps."
-        )
-    return stacked - stacked.mean(axis=1, keepdims=True)
+# Our choice, against the drift that integration brings.
+_VELOCITY_LOW_CUT_HZ = 0.1
+_VELOCITY_LOW_CUT_ORDER = 4
 
 
-def _spectrum(components: Floats, interval_s: float) -> tuple[Array, Array, int]:
-    """Fourier transform and frequencies above 0, padded so that the end does not wrap round to the start."""
-    size = 2 ** int(np.ceil(np.log2(2 * components.shape[1])))
-    return np.fft.rfft(components, size)[:, 1:], np.fft.rfftfreq(size, interval_s)[1:], size
+class _Spectrum(NamedTuple):
+    """Each component's Fourier transform, at the frequencies above 0."""
+
+    amplitudes: Array
+    hz: Array
+    padded_samples: int
 
 
-def _back(spectrum: Array, size: int) -> Floats:
-    return np.fft.irfft(np.pad(spectrum, ((0, 0), (1, 0))), size)
+def _spectrum(components_gal: Floats, interval_s: float) -> _Spectrum:
+    # Padded to twice the length or more, so that the end does not wrap round to the start.
+    samples = components_gal.shape[1]
+    power_of_two = int(np.ceil(np.log2(2 * samples)))
+    padded_samples = 2**power_of_two
+    amplitudes = np.fft.rfft(components_gal, padded_samples)
+    hz = np.fft.rfftfreq(padded_samples, interval_s)
+    return _Spectrum(amplitudes[:, 1:], hz[1:], padded_samples)
+
+
+def _series(amplitudes: Array, padded_samples: int) -> Floats:
+    """Back in time, with nothing at 0 Hz."""
+    from_zero_hz = np.pad(amplitudes, ((0, 0), (1, 0)))
+    return np.fft.irfft(from_zero_hz, padded_samples)
+
+
+def _jma_gain(hz: Floats) -> Floats:
+    """JMA's filter (気象庁告示第4号, 1996): a low cut, √(1/f) and a high cut, all under one root."""
+    low_cut = 1 - np.exp(-((hz / _JMA_LOW_CUT_HZ) ** 3))
+    high_cut = np.polynomial.polynomial.polyval((hz / _JMA_HIGH_CUT_HZ) ** 2, _JMA_HIGH_CUT_COEFFICIENTS)
+    return np.sqrt(low_cut / hz / high_cut)
 
 
 def jma_level_gal(*, ns_gal: ArrayLike, ew_gal: ArrayLike, ud_gal: ArrayLike, interval_s: float) -> float:
-    """The filtered acceleration that is reached for 0.3 s in all."""
-    spectrum, hz, size = _spectrum(_components(interval_s, ns_gal=ns_gal, ew_gal=ew_gal, ud_gal=ud_gal), interval_s)
-    gain = np.sqrt((1 - np.exp(-((hz / 0.5) ** 3))) / hz / np.polynomial.polynomial.polyval((hz / 10) ** 2, _HIGH_CUT))
-    length = np.linalg.norm(_back(spectrum * gain, size), axis=0)
-    return float(np.sort(length)[-int(np.ceil(_HELD_S / interval_s - 1e-9))])
+    """The filtered acceleration that is reached for 0.3 s in all (気象庁告示第4号, 1996)."""
+    components_gal = centred_components(interval_s, ns_gal=ns_gal, ew_gal=ew_gal, ud_gal=ud_gal)
+    spectrum = _spectrum(components_gal, interval_s)
+    gain = _jma_gain(spectrum.hz)
+    filtered_gal = _series(spectrum.amplitudes * gain, spectrum.padded_samples)
+    vector_gal = np.linalg.norm(filtered_gal, axis=0)
+    held_samples = int(np.ceil(HELD_S / interval_s - _ROUNDING))
+    return float(np.sort(vector_gal)[-held_samples])
 
 
 def jma_intensity(*, ns_gal: ArrayLike, ew_gal: ArrayLike, ud_gal: ArrayLike, interval_s: float) -> float:
-    """JMA instrumental intensity: rounded to two decimals, then cut to one."""
+    """JMA instrumental intensity of a record.
+
+    The components pass through JMA's filter. With a the level in gal that their vector reaches for 0.3 s in all, the
+    intensity is 2 log a + 0.94. That is JMA's definition (気象庁告示第4号, 1996), as two secondary sources give it.
+    It reproduces JMA's 5.1 for its record at Yonago in 2000.
+
+    Parameters
+    ----------
+    ns_gal, ew_gal, ud_gal
+        North–south, east–west and up–down acceleration in gal: series of one length, at least 0.3 s long, with no NaN.
+        Their means are removed.
+    interval_s
+        Time between samples, in seconds.
+
+    Returns
+    -------
+    float
+        The intensity as JMA reports it: rounded to two decimals, then cut to one.
+
+    Examples
+    --------
+    >>> import higai
+    >>> import numpy as np
+    >>> phase = 2 * np.pi * np.arange(0, 20, 0.01)  # 1 Hz for 20 s
+    >>> higai.hazard.jma_intensity(
+    ...     ns_gal=120 * np.sin(phase), ew_gal=50 * np.cos(phase), ud_gal=np.zeros(2000), interval_s=0.01
+    ... )
+    5.1
+    """
     level_gal = jma_level_gal(ns_gal=ns_gal, ew_gal=ew_gal, ud_gal=ud_gal, interval_s=interval_s)
     if level_gal == 0:
-        raise InputError("The record holds no motion, so it has no intensity.")
-    return float(np.floor(np.floor(100 * (2 * np.log10(level_gal) + 0.94) + 0.5) / 10) / 10)
+        raise InputError(Message("motion.none", "The record holds no motion, so it has no intensity."))
+    intensity = 2 * np.log10(level_gal) + 0.94
+    rounded_hundredths = np.floor(100 * intensity + 0.5)
+    cut_tenths = np.floor(rounded_hundredths / 10)
+    return float(cut_tenths / 10)
 
 
 def peak_acceleration(*, ns_gal: ArrayLike, ew_gal: ArrayLike, interval_s: float) -> float:
-    """PGA in gal: the peak of the horizontal vector."""
-    return float(np.linalg.norm(_components(interval_s, ns_gal=ns_gal, ew_gal=ew_gal), axis=0).max())
+    """PGA of a record in gal: the peak of the horizontal vector.
+
+    No filter is applied, so no published coefficient enters. A peak of one component can be lower.
+
+    Parameters
+    ----------
+    ns_gal, ew_gal
+        North–south and east–west acceleration in gal: series of one length, at least 0.3 s long, with no NaN. Their
+        means are removed.
+    interval_s
+        Time between samples, in seconds.
+
+    Returns
+    -------
+    float
+        PGA in gal.
+
+    Examples
+    --------
+    >>> import higai
+    >>> import numpy as np
+    >>> wave = np.sin(2 * np.pi * np.arange(0, 20, 0.01))  # 1 Hz for 20 s
+    >>> round(higai.hazard.peak_acceleration(ns_gal=300 * wave, ew_gal=400 * wave, interval_s=0.01))
+    500
+    """
+    components_gal = centred_components(interval_s, ns_gal=ns_gal, ew_gal=ew_gal)
+    vector_gal = np.linalg.norm(components_gal, axis=0)
+    return float(vector_gal.max())
 
 
 def peak_velocity(*, ns_gal: ArrayLike, ew_gal: ArrayLike, interval_s: float) -> float:
-    """PGV in cm/s: the peak of the horizontal vector, after a fourth-order low cut at 0.1 Hz."""
-    spectrum, hz, size = _spectrum(_components(interval_s, ns_gal=ns_gal, ew_gal=ew_gal), interval_s)
-    velocity = _back(spectrum / (2j * np.pi * hz) / np.sqrt(1 + (_LOW_CUT_HZ / hz) ** 8), size)
-    return float(np.linalg.norm(velocity, axis=0).max())
+    """PGV of a record in cm/s: the peak of the horizontal vector.
 
+    The acceleration is integrated in the frequency domain, under a fourth-order low cut at 0.1 Hz. That filter is our
+    choice and follows no publication.
 
-def _response(components: Floats, interval_s: float, period_s: float, damping: float) -> tuple[Floats, Floats]:
-    """Absolute acceleration and relative velocity, exact for ground motion that is linear between samples."""
-    from scipy import signal
+    Parameters
+    ----------
+    ns_gal, ew_gal
+        North–south and east–west acceleration in gal: series of one length, at least 0.3 s long, with no NaN. Their
+        means are removed.
+    interval_s
+        Time between samples, in seconds.
 
-    finer = int(np.ceil(_SAMPLES_PER_CYCLE * interval_s / period_s))
-    if finer > 1:
-        samples = np.arange(components.shape[1])
-        components = np.stack(
-            [np.interp(np.arange(samples[-1] * finer + 1) / finer, samples, each) for each in components]
-        )
-    # Time is counted in radians of the oscillator, which keeps the filter well conditioned.
-    omega = 2 * np.pi / period_s
-    system = (
-        np.array([[0, 1], [-1, -2 * damping]]),
-        np.array([[0], [-1]]),
-        np.array([[-1, -2 * damping], [0, 1]]),
-        np.zeros((2, 1)),
-    )
-    numerators, denominator = signal.ss2tf(*signal.cont2discrete(system, omega * interval_s / finer, method="foh")[:4])
-    acceleration, velocity = (signal.lfilter(numerator, denominator, components) for numerator in numerators)
-    return acceleration, velocity / omega
+    Returns
+    -------
+    float
+        PGV in cm/s.
 
+    Examples
+    --------
+    A wave of 1 Hz that swells to 500 gal and fades comes close to 500/2π cm/s:
 
-def response_spectra(
-    *, acceleration_gal: ArrayLike, interval_s: float, period_s: ArrayLike, damping: float = 0.05
-) -> tuple[Floats, Floats]:
-    """Peak absolute acceleration (gal) and peak relative velocity (cm/s) of one component, at each period."""
-    series = _components(interval_s, acceleration_gal=acceleration_gal)
-    periods = within("period_s", period_s, interval_s)
-    within("damping", damping, 0, 1)
-    peaks = np.array(
-        [[np.abs(each).max() for each in _response(series, interval_s, period, damping)] for period in periods.flat]
-    )
-    return peaks[:, 0].reshape(periods.shape)[()], peaks[:, 1].reshape(periods.shape)[()]
-
-
-def spectrum_intensity(*, ns_gal: ArrayLike, ew_gal: ArrayLike | None = None, interval_s: float) -> float:
-    """SI in cm/s: mean relative velocity over 0.1–2.5 s at 20% damping, in the strongest of 8 azimuths."""
-    components = _components(interval_s, ns_gal=ns_gal, ew_gal=ew_gal)
-    turn = np.ones((1, 1)) if ew_gal is None else np.column_stack([np.cos(_AZIMUTHS), np.sin(_AZIMUTHS)])
-    peaks = [
-        np.abs(turn @ _response(components, interval_s, period, _SI_DAMPING)[1]).max(axis=1) for period in _SI_PERIODS_S
-    ]
-    return float(np.trapezoid(peaks, _SI_PERIODS_S, axis=0).max() / np.ptp(_SI_PERIODS_S))
+    >>> import higai
+    >>> import numpy as np
+    >>> wave = np.hanning(2000) * np.sin(2 * np.pi * np.arange(0, 20, 0.01))
+    >>> round(higai.hazard.peak_velocity(ns_gal=300 * wave, ew_gal=400 * wave, interval_s=0.01))
+    80
+    """
+    components_gal = centred_components(interval_s, ns_gal=ns_gal, ew_gal=ew_gal)
+    spectrum = _spectrum(components_gal, interval_s)
+    integrated = spectrum.amplitudes / (2j * np.pi * spectrum.hz)
+    low_cut = np.sqrt(1 + (_VELOCITY_LOW_CUT_HZ / spectrum.hz) ** (2 * _VELOCITY_LOW_CUT_ORDER))
+    velocity_cm_s = _series(integrated / low_cut, spectrum.padded_samples)
+    vector_cm_s = np.linalg.norm(velocity_cm_s, axis=0)
+    return float(vector_cm_s.max())
