@@ -1,78 +1,36 @@
-"""Loss under one earthquake: its mean and spread from an event tree, and a beta distribution with those moments."""
+"""Loss under one earthquake, from an event tree (Tsunei, "Evaluation of sewage pipe by seismic risk analysis")."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from higai._arguments import within
+from higai.risk.distributions import BetaLoss, TreeLoss
 from higai.risk.loss import lognormal_fragility, state_probabilities
-from higai_layers.arrays import Floats
+from higai_layers.arrays import Floats, Ints
 from higai_layers.errors import InputError
+from higai_layers.messages import Message
 
+# The probable maximum loss is not exceeded with this probability.
 PML_PROBABILITY = 0.9
-# Shape parameters past which the beta distribution is taken at its limits.
-_TWO_POINT, _CERTAIN = 1e-9, 1e12
-
-
-@dataclass(frozen=True)
-class BetaLoss:
-    least: float
-    most: float
-    mean: Floats
-    sigma: Floats
-
-    def _shape(self) -> tuple[Floats, Floats]:
-        """The mean's place between the ends, and the sum of the two shape parameters."""
-        span = max(self.most - self.least, 1e-300)
-        place = ((self.mean - self.least) / span).clip(0, 1)
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            size = place * (1 - place) / (self.sigma / span) ** 2 - 1
-        return place, np.where((self.sigma == 0) | (place == 0) | (place == 1), np.inf, size)
-
-    def quantile(self, probability: float) -> Floats:
-        from scipy.special import betaincinv
-
-        place, size = self._shape()
-        usual = size.clip(_TWO_POINT, _CERTAIN)
-        share = np.where(
-            size < _TWO_POINT, place > 1 - probability, betaincinv(place * usual, (1 - place) * usual, probability)
-        )
-        return self.least + (self.most - self.least) * np.where(size > _CERTAIN, place, share)
-
-    def survival(self, loss: Floats) -> Floats:
-        """P(loss or more), with the losses on a new first axis."""
-        from scipy.special import betaincc
-
-        place, size = self._shape()
-        usual = size.clip(_TWO_POINT, _CERTAIN)
-        share = (loss[:, None] - self.least) / max(self.most - self.least, 1e-300)
-        spread = np.where(
-            size < _TWO_POINT, place * (share <= 1), betaincc(place * usual, (1 - place) * usual, share.clip(0, 1))
-        )
-        return np.where(share <= 0, 1.0, np.where(size > _CERTAIN, place >= share, spread))
-
-
-@dataclass(frozen=True)
-class TreeLoss:
-    """The event tree itself, for units that share one draw: each step's cost is added with its chance."""
-
-    least: float
-    steps: Floats
-    chances: Floats
-
-    def survival(self, loss: Floats) -> Floats:
-        order = np.argsort(-self.chances, axis=1)
-        totals = self.least + np.cumsum(self.steps[order], axis=1)
-        enough = totals * (1 + 1e-12) >= loss[:, None, None]
-        return np.where(
-            loss[:, None] <= self.least, 1.0, (np.take_along_axis(self.chances, order, axis=1) * enough).max(axis=-1)
-        )
+_HALVINGS = 45
 
 
 class SewerLoss(NamedTuple):
-    """`probabilities` are of states c, b and a, on the last axis."""
+    """What `sewer_loss` returns. The losses are for the length of pipe that the costs are for.
+
+    Attributes
+    ----------
+    probabilities
+        Of each damage state, on the last axis and mildest first. With two limits, those are the paper's c, b and a.
+    nel_yen
+        Normal expected loss: the mean loss, in yen.
+    sigma_yen
+        The loss's standard deviation, in yen.
+    pml_yen
+        Probable maximum loss: the loss in yen that is not exceeded with a probability of 90%.
+    """
 
     probabilities: Floats
     nel_yen: Floats
@@ -81,63 +39,128 @@ class SewerLoss(NamedTuple):
 
 
 def joint_fragility(displacement_mm: Floats, limits_mm: ArrayLike, cov: float) -> Floats:
-    """Both the displacement and its limit are lognormal with this coefficient of variation."""
-    return lognormal_fragility(demand=displacement_mm[..., None], median=limits_mm, zeta=np.sqrt(2 * np.log1p(cov**2)))
+    """The probability of passing each limit, on a new last axis (Tsunei).
+
+    Both the displacement and its limit are lognormal with this coefficient of variation.
+    """
+    zeta = np.sqrt(2 * np.log1p(cov**2))
+    return lognormal_fragility(demand=displacement_mm[..., None], median=limits_mm, zeta=zeta)
 
 
 def sewer_loss(
     *, displacement_mm: ArrayLike, limits_mm: ArrayLike, costs_yen: ArrayLike, cov: float = 0.3
 ) -> SewerLoss:
-    """The event tree of one pipe: its damage states, and the mean, spread and 90% point of its loss.
+    """The event tree of one sewer pipe: its damage states, and the mean, spread and 90% point of its loss.
 
-    >>> round(float(sewer_loss(displacement_mm=30, limits_mm=[20, 40], costs_yen=[12_000, 80_000, 150_000]).nel_yen))
-    85915
+    Each limit is passed with probability Φ(ln(displacement/limit)/ζ), where ζ² = 2 ln(1 + cov²). The states' costs
+    give the loss's mean and standard deviation. The 90% point is that of a beta distribution with those moments,
+    between the least and the greatest cost.
+
+    The formulas are from Tsunei, "Evaluation of sewage pipe by seismic risk analysis" (equations 18 to 22, and the
+    beta distribution after them). Its loss curves are only figures, so no result could be checked against them.
+
+    Parameters
+    ----------
+    displacement_mm
+        Median displacement of the pipe's joints, in mm.
+    limits_mm
+        The displacements in mm at which each worse state begins, rising. The paper's are 20 and 40 for concrete pipe,
+        and 2 and 5 for a shield tunnel.
+    costs_yen
+        The loss in each state, in yen for a pipe or for a metre. There is one more than there are limits: the first is
+        for a pipe below every limit.
+    cov
+        Coefficient of variation of the displacement, and of each limit.
+
+    Returns
+    -------
+    SewerLoss
+        A named tuple of the states' `probabilities`, and the loss's mean `nel_yen`, standard deviation `sigma_yen` and
+        90% point `pml_yen`.
+
+    Examples
+    --------
+    >>> import higai
+    >>> loss = higai.risk.sewer_loss(displacement_mm=30, limits_mm=[20, 40], costs_yen=[12_000, 80_000, 150_000])
+    >>> loss.probabilities.round(3).tolist()
+    [0.164, 0.591, 0.244]
+    >>> round(float(loss.nel_yen)), round(float(loss.pml_yen))
+    (85915, 143860)
     """
-    costs = within("costs_yen", costs_yen)
-    if costs.shape != (np.size(limits_mm) + 1,):
+    costs_yen = within("costs_yen", costs_yen)
+    state_count = np.size(limits_mm) + 1
+    if costs_yen.shape != (state_count,):
         raise InputError(
-            "`costs_yen` needs one more value than `limits_mm`: the first is for a pipe below every limit."
+            Message(
+                "sewer_loss.cost_count",
+                "`costs_yen` needs one more value than `limits_mm`: the first is for a pipe below every limit.",
+            )
         )
-    reached = joint_fragility(
-        within("displacement_mm", displacement_mm), limits_mm, float(within("cov", cov, above=True))
-    )
+    displacement_mm = within("displacement_mm", displacement_mm)
+    cov = float(within("cov", cov, above=True))
+
+    reached = joint_fragility(displacement_mm, limits_mm, cov)
     probabilities = state_probabilities(exceedance=reached)
-    mean = probabilities @ costs
-    sigma = np.sqrt((probabilities * (costs - mean[..., None]) ** 2).sum(axis=-1))
-    return SewerLoss(
-        probabilities, mean, sigma, BetaLoss(costs.min(), costs.max(), mean, sigma).quantile(PML_PROBABILITY)[()]
-    )
+    mean_yen = probabilities @ costs_yen
+    deviations_yen = costs_yen - mean_yen[..., None]
+    variance = (probabilities * deviations_yen**2).sum(axis=-1)
+    sigma_yen = np.sqrt(variance)
+
+    distribution = BetaLoss(least=costs_yen.min(), most=costs_yen.max(), mean=mean_yen, sigma=sigma_yen)
+    pml_yen = distribution.quantile(PML_PROBABILITY)[()]
+    return SewerLoss(probabilities, mean_yen, sigma_yen, pml_yen)
 
 
 def network_loss(reached: Floats, costs: Floats, kind: ArrayLike, correlation: float) -> tuple[BetaLoss, TreeLoss]:
     """The summed loss of many units (pipes and routes): as a beta distribution, and exactly if fully correlated.
 
     `reached[level, kind, limit]` is each kind's fragility, `costs[unit, state]` each unit's loss, rising by state.
-    The variance runs from that of independent units (correlation 0) to that of units that share one draw (1).
+    The variance runs from that of independent units (correlation 0) to that of units that share one draw (1). The
+    latter is Tsunei's, who multiplies by length; the blend is our own.
     """
-    steps, kinds = np.diff(costs, axis=1), np.asarray(kind)
-    summed = np.zeros(reached.shape[1:])
-    np.add.at(summed, kinds, steps)
-    products = np.zeros((*summed.shape, steps.shape[1]))
-    np.add.at(products, kinds, steps[:, :, None] * steps[:, None, :])
+    kind_of_unit = np.asarray(kind)
+    # What each unit's loss grows by as it passes each limit.
+    unit_steps = np.diff(costs, axis=1)
+    kind_steps = np.zeros(reached.shape[1:])
+    np.add.at(kind_steps, kind_of_unit, unit_steps)
 
-    def covariance(chances: Floats) -> Floats:
-        """Of events that all happen when one uniform draw falls below their chance."""
-        one, other = chances[..., :, None], chances[..., None, :]
-        return np.minimum(one, other) * (1 - np.maximum(one, other))
+    # The whole tree has one step for each kind and limit.
+    steps = kind_steps.ravel()
+    chances = reached.reshape(len(reached), -1)
+    least = costs[:, 0].sum()
+    most = costs[:, -1].sum()
+    mean = least + chances @ steps
 
-    flat, weights = reached.reshape(len(reached), -1), summed.ravel()
-    together, apart = covariance(flat) @ weights @ weights, (covariance(reached) * products).sum(axis=(1, 2, 3))
-    least, most = costs[:, 0].sum(), costs[:, -1].sum()
-    sigma = np.sqrt(correlation * together + (1 - correlation) * apart)
-    return BetaLoss(least, most, least + flat @ weights, sigma), TreeLoss(least, weights, flat)
+    variance_together = _covariance(chances) @ steps @ steps
+    variance_apart = _independent_variance(reached, unit_steps, kind_of_unit)
+    sigma = np.sqrt(correlation * variance_together + (1 - correlation) * variance_apart)
+    return BetaLoss(least, most, mean, sigma), TreeLoss(least, steps, chances)
+
+
+def _independent_variance(reached: Floats, unit_steps: Floats, kind_of_unit: Ints) -> Floats:
+    """The sum of the units' own variances, at each level."""
+    _, kind_count, limit_count = reached.shape
+    unit_products = unit_steps[:, :, None] * unit_steps[:, None, :]
+    kind_products = np.zeros((kind_count, limit_count, limit_count))
+    np.add.at(kind_products, kind_of_unit, unit_products)
+    return (_covariance(reached) * kind_products).sum(axis=(1, 2, 3))
+
+
+def _covariance(chances: Floats) -> Floats:
+    """Of each pair of events on the last axis, which all happen when one uniform draw falls below their chance."""
+    one = chances[..., :, None]
+    other = chances[..., None, :]
+    return np.minimum(one, other) * (1 - np.maximum(one, other))
 
 
 def loss_at_rates(loss: BetaLoss | TreeLoss, most: float, event_rates: Floats, wanted_rates: Floats) -> Floats:
-    """The greatest loss that is reached at each annual rate or more often, found by halving."""
-    low, high = np.full(len(wanted_rates), loss.least), np.full(len(wanted_rates), most)
-    for _ in range(45):
+    """The greatest loss that is reached at each annual rate or more often: Tsunei's equation 29, solved by halving."""
+    low = np.full(len(wanted_rates), loss.least)
+    high = np.full(len(wanted_rates), most)
+    for _ in range(_HALVINGS):
         middle = (low + high) / 2
-        reached = loss.survival(middle) @ event_rates >= wanted_rates
-        low, high = np.where(reached, middle, low), np.where(reached, high, middle)
+        rates = loss.survival(middle) @ event_rates
+        is_often_enough = rates >= wanted_rates
+        low = np.where(is_often_enough, middle, low)
+        high = np.where(is_often_enough, high, middle)
     return np.where(np.isnan(wanted_rates), np.nan, low)
