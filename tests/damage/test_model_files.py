@@ -7,6 +7,7 @@ from pytest import approx
 from scipy.stats import norm
 
 import higai
+from higai.inputs.model_file import find_model
 from higai.models.catalogue import packaged_model, packaged_names
 from support import GEOD, ROOT, assess, command, km, layer, messages, on_earth, refusal, total
 
@@ -179,7 +180,7 @@ def test_show_plots_and_exports_every_packaged_model(name, tmp_path):
     packaged = packaged_model(name).spec
     assert packaged.source in done.stdout
     assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
-    copy = higai.damage.model_file.find_model("m.toml", tmp_path).spec
+    copy = find_model("m.toml", tmp_path).spec
     assert copy == packaged.model_copy(update={"verification": "unverified"})
 
 
