@@ -1,0 +1,95 @@
+"""The demo's files: what each is called, and how it is written."""
+
+from collections.abc import Callable
+from functools import partial
+from importlib.resources import files
+from pathlib import Path
+
+import geopandas
+import numpy as np
+import pandas as pd
+import shapely
+
+from higai.demo import assets, hazards, land, tables
+from higai_layers.errors import InputError
+from higai_layers.messages import Message, at
+from higai_layers.write.text import replacing
+
+_SEED = 1996
+# How far out in a town these networks go, where water goes to 1.
+_GAS_REACH = 0.6
+_SEWER_REACH = 0.8
+
+Writer = Callable[[Path], object]
+
+
+def write_demo(folder: Path) -> Path:
+    """Write the inputs and return the assessment file. Files that are already there are never replaced."""
+    assessment = folder / "assessment.toml"
+    content = (files("higai.demo") / "assessment.toml").read_bytes()
+    if _is_in_use(assessment, content):
+        fault = Message(
+            "demo.folder_in_use", "it holds an assessment or inputs of your own. Give the demo another folder."
+        )
+        raise InputError(at(str(folder), fault))
+    with replacing(assessment) as draft:
+        draft.write_bytes(content)
+    for name, write in _writers().items():
+        path = folder / name
+        if not path.exists():
+            with replacing(path) as draft:
+                write(draft)
+    return assessment
+
+
+def _is_in_use(assessment: Path, demo_content: bytes) -> bool:
+    """Whether the assessment file's folder holds work other than an earlier demo."""
+    if assessment.is_file():
+        return assessment.read_bytes() != demo_content
+    return (assessment.parent / "inputs").exists()
+
+
+def _writers() -> dict[str, Writer]:
+    """A function to write each file, by its path in the demo's folder."""
+    municipalities_km = land.municipalities_km()
+    prefecture_km = shapely.union_all(municipalities_km)
+    towns = land.municipality_frame(municipalities_km)
+
+    # These draw from one generator, so a change in their order changes the demo's figures.
+    random = np.random.default_rng(_SEED)
+    streets_km, reach = assets.streets(prefecture_km, random)
+    water = assets.water(streets_km, reach, random)
+    gas = assets.gas(streets_km[reach < _GAS_REACH], random)
+    sewer = assets.sewer(streets_km[reach < _SEWER_REACH], random)
+    slopes = assets.slopes(prefecture_km, random)
+    buildings = assets.buildings(streets_km, random)
+
+    return {
+        "inputs/water.gpkg": partial(_write_geopackage, water),
+        "inputs/gas.gpkg": partial(_write_geopackage, gas),
+        "inputs/sewer.gpkg": partial(_write_geopackage, sewer),
+        "inputs/slopes.gpkg": partial(_write_geopackage, slopes),
+        "inputs/municipalities.geojson": towns.to_file,
+        "inputs/poles.csv": partial(_write_csv, assets.poles(streets_km)),
+        "inputs/inland.csv": partial(hazards.write_mesh_table, hazards.INLAND, prefecture_km),
+        "inputs/offshore.csv": partial(hazards.write_mesh_table, hazards.OFFSHORE, prefecture_km),
+        "inputs/inland_si.tif": partial(hazards.write_raster, hazards.INLAND, "si", "250m"),
+        "inputs/inland_pga.tif": partial(hazards.write_raster, hazards.INLAND, "pga", "500m"),
+        "more/buildings.gpkg": partial(_write_geopackage, buildings),
+        "more/km_by_mesh.xlsx": partial(_write_workbook, tables.km_by_mesh(water)),
+        "more/km_by_class.csv": partial(_write_csv, tables.km_by_class(water)),
+        "more/people.csv": partial(_write_csv, tables.people(water)),
+        "more/poles_by_city.csv": partial(_write_csv, tables.poles_by_city(towns)),
+    }
+
+
+def _write_geopackage(layer: geopandas.GeoDataFrame, path: Path) -> None:
+    layer.to_file(path, dataset_options={"VERSION": "1.2"})
+
+
+def _write_csv(table: pd.DataFrame, path: Path) -> None:
+    table.to_csv(path, index=False, encoding="utf-8-sig")
+
+
+def _write_workbook(table: pd.DataFrame, path: Path) -> None:
+    table.to_excel(path, index=False)
