@@ -1,10 +1,25 @@
 """The curves that models are composed of: each a function of one variable and its parameters."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from higai_layers.arrays import Floats, Ints
+
+TABLE = "table"
+INTERPOLATED = "interpolated"
+# Parameters that may be negative, and those that must be above 0.
+SIGNED = ("slope", "intercept", "threshold", "mean")
+POSITIVE = ("median", "zeta", "sigma", "exponent")
+# Up to this PL, none of the ground liquefies.
+_FIRM_PL = 3
+
+
+class Form(NamedTuple):
+    curve: Callable[..., Floats]
+    # Each parameter's default, or None if it is required.
+    defaults: dict[str, float | None]
 
 
 def _table(_: Floats, *, value: Floats) -> Floats:
@@ -20,10 +35,12 @@ def _power(x: Floats, *, coefficient: Floats, exponent: Floats, threshold: Float
 
 
 def lognormal(x: Floats, *, median: Floats, zeta: Floats) -> Floats:
+    """Φ(ln(x / median) / zeta), which is 0 where x is 0 or less."""
     from scipy.special import ndtr
 
     with np.errstate(divide="ignore"):
-        return ndtr(np.log(np.maximum(x, 0) / median) / zeta)
+        standard_score = np.log(np.maximum(x, 0) / median) / zeta
+        return ndtr(standard_score)
 
 
 def _normal(x: Floats, *, mean: Floats, sigma: Floats) -> Floats:
@@ -33,29 +50,30 @@ def _normal(x: Floats, *, mean: Floats, sigma: Floats) -> Floats:
 
 
 def interpolated(x: Floats, *, value: Floats, at: list[float], row: tuple[Ints, ...]) -> Floats:
-    """`value` has `at` as its last axis, and `row` indexes the others."""
+    """Straight lines between points, level beyond the ends.
+
+    `value` has `at` as its last axis, and `row` indexes the others.
+    """
     points = np.array(at)
-    after = np.clip(np.searchsorted(points, x), 1, len(at) - 1)
-    along = np.clip((x - points[after - 1]) / np.diff(points)[after - 1], 0, 1)
-    return value[*row, after - 1] * (1 - along) + value[*row, after] * along
+    widths = np.diff(points)
+    segment = np.searchsorted(points, x) - 1
+    segment = np.clip(segment, 0, len(widths) - 1)
+    along = (x - points[segment]) / widths[segment]
+    along = np.clip(along, 0, 1)
+    return value[*row, segment] * (1 - along) + value[*row, segment + 1] * along
 
 
 def _liquefied_share(pl: Floats, *, ratio: Floats) -> Floats:
     """PL − 3 percent of the ground liquefies, and suffers `ratio` times the damage."""
-    return 1 + (ratio - 1) * np.maximum(pl - 3, 0) / 100
+    return 1 + (ratio - 1) * np.maximum(pl - _FIRM_PL, 0) / 100
 
 
-INTERPOLATED = "interpolated"
-# Parameters that may be negative, and those that must be above 0.
-SIGNED = ("slope", "intercept", "threshold", "mean")
-POSITIVE = ("median", "zeta", "sigma", "exponent")
-# Each form's function, and its parameters with their defaults (None: required).
-FORMS: dict[str, tuple[Callable[..., Floats], dict[str, float | None]]] = {
-    "table": (_table, {"value": None}),
-    "linear": (_linear, {"slope": None, "intercept": 0.0}),
-    "power": (_power, {"coefficient": None, "exponent": None, "threshold": 0.0}),
-    "lognormal": (lognormal, {"median": None, "zeta": None}),
-    "normal": (_normal, {"mean": None, "sigma": None}),
-    INTERPOLATED: (interpolated, {"value": None}),
-    "liquefied_share": (_liquefied_share, {"ratio": None}),
+FORMS = {
+    TABLE: Form(_table, {"value": None}),
+    "linear": Form(_linear, {"slope": None, "intercept": 0.0}),
+    "power": Form(_power, {"coefficient": None, "exponent": None, "threshold": 0.0}),
+    "lognormal": Form(lognormal, {"median": None, "zeta": None}),
+    "normal": Form(_normal, {"mean": None, "sigma": None}),
+    INTERPOLATED: Form(interpolated, {"value": None}),
+    "liquefied_share": Form(_liquefied_share, {"ratio": None}),
 }

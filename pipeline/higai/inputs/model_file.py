@@ -10,13 +10,17 @@ from higai.models.catalogue import packaged_model, packaged_names
 from higai.models.model import Model
 from higai.models.schema import ModelSpec
 from higai.schema import Schema, validate
-from higai_layers.errors import InputError, suggest
+from higai_layers.errors import InputError, faults_at, suggest
+from higai_layers.messages import Message, at, phrase
 from higai_layers.read.text import read_text
 
+# A TOML file, or one of its tables, before it is checked.
 Content = dict[str, Any]
 
 
 class _Extension(Schema):
+    """The keys that a file which extends a packaged model must get right before the two can be merged."""
+
     extends: str
     source: str
     remove: list[str] = []  # noqa: RUF012 - pydantic copies it
@@ -24,78 +28,128 @@ class _Extension(Schema):
 
 def model_path(name: str, folder: Path) -> Path | None:
     """The file that a model's name stands for; None for a packaged model."""
-    return resolve(folder, name) if name.lower().endswith(".toml") else None
+    if name.lower().endswith(".toml"):
+        return resolve(folder, name)
+    return None
 
 
 def find_model(name: str, folder: Path, corrected: bool = False) -> Model:
+    """A packaged model by its name, or a user's by its path from `folder`."""
     path = model_path(name, folder)
     if path is None:
-        return packaged_model(name, corrected)
+        return packaged_model(name, corrected=corrected)
+    label = path.name
     text = read_text(path)
-    content = parse_toml(text, path.name)
+    content = parse_toml(text, label)
     if "extends" in content:
-        base = _base(content, path.name)
-        content = _extended(base, content, path.name)
+        base = _base(content, label)
+        content = _extended(base, content, label)
         text += f"\n# ---- {base.name}, which the above extends ----\n{base.text}"
-    if content.get("quantity") == "count" and isinstance(content.setdefault("fields", {}), dict):
-        content["fields"].setdefault("count", {"default": 1})
-    return build_model(path.name, validate(ModelSpec, content, path.name), corrected, text)
+    if content.get("quantity") == "count":
+        _add_count_field(content)
+    spec = validate(ModelSpec, content, label)
+    return build_model(label, spec, text, corrected=corrected)
 
 
 def starting_point(model: Model) -> str:
     """A packaged model's file, without the mark of verification that an edited copy would not deserve."""
-    mark = f'verification = "{model.spec.verification}"'
-    note = f"# Copied from {model.name}. When you change a figure, say in `source` where it comes from.\n"
-    return note + model.text.replace(mark, 'verification = "unverified"  # until you have checked your own figures')
+    heading = phrase(
+        "Copied from {model}. When you change a figure, say in `source` where it comes from.", model=model.name
+    )
+    reminder = phrase("until you have checked your own figures")
+    old_mark = f'verification = "{model.spec.verification}"'
+    new_mark = f'verification = "unverified"  # {reminder}'
+    return f"# {heading}\n" + model.text.replace(old_mark, new_mark)
+
+
+def _add_count_field(content: Content) -> None:
+    """Each feature counts as one, unless the file says otherwise."""
+    fields = content.setdefault("fields", {})
+    if isinstance(fields, dict):
+        fields.setdefault("count", {"default": 1})
 
 
 def _base(content: Content, label: str) -> Model:
-    name = validate(_Extension, {key: content[key] for key in _Extension.model_fields if key in content}, label).extends
-    if name not in packaged_names():
-        raise InputError(f"{label}, extends: {name!r} is not a packaged model. {suggest(name, packaged_names())}")
+    extension_keys = {key: content[key] for key in _Extension.model_fields if key in content}
+    name = validate(_Extension, extension_keys, label).extends
+    names = packaged_names()
+    if name not in names:
+        remedy = suggest(name, names)
+        fault = Message("model.extends.unknown", "{name!r} is not a packaged model. {remedy}", name=name, remedy=remedy)
+        raise InputError(at(f"{label}, extends", fault))
     return packaged_model(name)
 
 
 def _extended(base: Model, content: Content, label: str) -> Content:
+    """The user's content laid over the base's. A value of the wrong type passes, for the schema to refuse."""
     own = {key: value for key, value in content.items() if key not in ("extends", "remove")}
     inherited = parse_toml(base.text, base.name)
     del inherited["verification"]
-    for place in content.get("remove", []):
-        _remove(inherited, place, f"{label}, remove")
-    factors, corrections = inherited.setdefault("factors", {}), inherited.setdefault("corrected", {})
-    for name, factor in own["factors"].items() if isinstance(own.get("factors"), dict) else ():
-        # The base's correction would replace the user's figures.
-        corrections.pop(name, None)
-        if name in factors and isinstance(factor, dict) and factor.get("form") not in (None, factors[name]["form"]):
-            factors[name] = {key: text for key, text in factors[name].items() if key.startswith("label")}
-    inherited["corrected"] = {name: factor for name, factor in corrections.items() if name in factors}
+    with faults_at(f"{label}, remove"):
+        for dotted_key in content.get("remove", []):
+            _remove(inherited, dotted_key)
+    _make_way_for_factors(inherited, own.get("factors"))
+
     merged = _merged(inherited, own)
-    if (
-        "formula" not in own
-        and isinstance(merged["factors"], dict)
-        and merged["factors"].keys() != base.spec.factors.keys()
-    ):
-        merged["formula"] = merged["formula_ja"] = ""
+    if "formula" not in own and _has_other_factors(merged, base):
+        merged["formula"] = ""
+        merged["formula_ja"] = ""
     if isinstance(own.get("assumptions"), list):
-        merged["assumptions"] = [*inherited.get("assumptions", []), *own["assumptions"]]
+        merged["assumptions"] = inherited.get("assumptions", []) + own["assumptions"]
     merged["source"] = f"{own['source']}. Extends {base.name}: {base.spec.source}"
     return merged
 
 
+def _make_way_for_factors(inherited: Content, own_factors: Any) -> None:
+    """Drop what the base says that would not fit the user's factors."""
+    if not isinstance(own_factors, dict):
+        own_factors = {}
+    factors = inherited.setdefault("factors", {})
+    for name, own_factor in own_factors.items():
+        if name in factors and _changes_form(own_factor, factors[name]):
+            factors[name] = _labels_of(factors[name])
+    # The base's correction would replace the user's figures.
+    untouched = factors.keys() - own_factors.keys()
+    corrections = inherited.get("corrected", {})
+    inherited["corrected"] = {name: factor for name, factor in corrections.items() if name in untouched}
+
+
+def _changes_form(own_factor: Any, base_factor: Content) -> bool:
+    return isinstance(own_factor, dict) and own_factor.get("form") not in (None, base_factor["form"])
+
+
+def _labels_of(factor: Content) -> Content:
+    return {key: text for key, text in factor.items() if key.startswith("label")}
+
+
+def _has_other_factors(merged: Content, base: Model) -> bool:
+    factors = merged["factors"]
+    return isinstance(factors, dict) and factors.keys() != base.spec.factors.keys()
+
+
 def _merged(base: Content, own: Content) -> Content:
     """Tables merge key by key; anything else is replaced, and a text takes its translation with it."""
-    merged = {key: value for key, value in base.items() if not (key.endswith("_ja") and key[:-3] in own)}
+    stale_translations = {f"{key}_ja" for key in own}
+    merged = {key: value for key, value in base.items() if key not in stale_translations}
     for key, value in own.items():
-        both_tables = isinstance(value, dict) and isinstance(base.get(key), dict)
-        merged[key] = _merged(base[key], value) if both_tables else value
+        if isinstance(value, dict) and isinstance(base.get(key), dict):
+            merged[key] = _merged(base[key], value)
+        else:
+            merged[key] = value
     return merged
 
 
-def _remove(content: Content, place: str, where: str) -> None:
-    table: Any = content
-    for step in place.split("."):
-        holder, known = table, table if isinstance(table, dict) else {}
-        if step not in known:
-            raise InputError(f"{where}: the base model has no {place!r}. {suggest(step, known)}")
-        table = holder[step]
-    del holder[step]
+def _remove(content: Content, dotted_key: str) -> None:
+    entry: Any = content
+    for key in dotted_key.split("."):
+        table = entry if isinstance(entry, dict) else {}
+        if key not in table:
+            fault = Message(
+                "model.remove.unknown",
+                "the base model has no {key!r}. {remedy}",
+                key=dotted_key,
+                remedy=suggest(key, table),
+            )
+            raise InputError(fault)
+        entry = table[key]
+    del table[key]

@@ -1,105 +1,117 @@
 """From a model file's content to a model whose tables are arrays."""
 
 import math
-from typing import Any
+from itertools import pairwise
 
-import numpy as np
-
-from higai.damage.forms import FORMS, INTERPOLATED, POSITIVE, SIGNED
 from higai.hazard.intensity import CLASS_STARTS, parse_class
 from higai.hazard.measures import MEASURES
-from higai.models.classifier import ABOVE, Classifier
-from higai.models.model import Factor, Model
+from higai.models.classifier import Classifier, ClassStart
+from higai.models.factor import Factor
+from higai.models.model import Model
+from higai.models.parameters import parameter_tables
 from higai.models.rules import require_consistent
 from higai.models.schema import STATE, FactorSpec, ModelSpec
-from higai_layers.arrays import Floats
-from higai_layers.errors import InputError, Problems, suggest
-from higai_layers.messages import listing
+from higai_layers.errors import InputError, Problems, faults_at
+from higai_layers.messages import Message, at
 
 _MOST_CLASSES = 1_000_000
-# A table's axes: each one's name, its classes, and whether it may leave some out.
-Axes = list[tuple[str, Classifier, bool]]
 
 
-def build_model(name: str, spec: ModelSpec, corrected: bool, text: str) -> Model:
+def build_model(name: str, spec: ModelSpec, text: str, *, corrected: bool) -> Model:
     require_consistent(spec, name)
-    classifiers = {field: Classifier(tuple(each.keys)) for field, each in spec.fields.items() if each.keys}
-    for variable, starts in spec.classes.items():
-        classifiers[variable] = _classes(variable, starts, f"{name}, classes.{variable}")
+    classifiers = _classifiers(spec, name)
+    problems = Problems()
+    factors = _factors(spec.factors, spec, classifiers, f"{name}, factors", problems)
+    # A fault in a correction is reported whether or not the correction is used.
+    corrections = _factors(spec.corrected, spec, classifiers, f"{name}, corrected", problems)
+    problems.raise_any()
+    if corrected:
+        factors.update(corrections)
+    return Model(
+        name=name,
+        spec=spec,
+        corrected=corrected and bool(corrections),
+        classifiers=classifiers,
+        factors=tuple(factors.values()),
+        text=text,
+    )
+
+
+def _factors(
+    given: dict[str, FactorSpec], spec: ModelSpec, classifiers: dict[str, Classifier], place: str, problems: Problems
+) -> dict[str, Factor]:
+    factors = {}
+    for name, factor in given.items():
+        # A correction is shown under the labels of the factor that it replaces.
+        labels = spec.factors[name].model_dump(include={"label", "label_ja"})
+        labelled = factor.model_copy(update=labels)
+        with problems.collect():
+            parameters = parameter_tables(factor, spec, classifiers, f"{place}.{name}")
+            factors[name] = Factor(name, labelled, parameters)
+    return factors
+
+
+def _classifiers(spec: ModelSpec, label: str) -> dict[str, Classifier]:
+    """One for each category, each number that has classes, and the damage state."""
+    classifiers = {}
+    for name, field in spec.fields.items():
+        if field.keys:
+            classifiers[name] = Classifier(tuple(field.keys))
+    for name, starts in spec.classes.items():
+        with faults_at(f"{label}, classes.{name}"):
+            classifiers[name] = _number_classifier(name, starts)
     if spec.states:
         classifiers[STATE] = Classifier(tuple(spec.states))
-    if math.prod(len(each.labels) + 1 for each in classifiers.values()) > _MOST_CLASSES:
-        raise InputError(f"{name}: its keys and classes make over {_MOST_CLASSES:,} combinations. Use fewer.")
-    problems, factors = Problems(), {}
-    for table, given in (("factors", spec.factors), ("corrected", spec.corrected)):
-        for key, factor in given.items():
-            with problems.collect():
-                parameters = _parameters(factor, spec, classifiers, f"{name}, {table}.{key}")
-                if table == "factors" or corrected:
-                    labels = spec.factors[key].model_dump(include={"label", "label_ja"})
-                    factors[key] = Factor(key, factor.model_copy(update=labels), parameters)
-    problems.raise_any()
-    return Model(name, spec, corrected and bool(spec.corrected), classifiers, tuple(factors.values()), text)
+    combinations = math.prod(classifier.size for classifier in classifiers.values())
+    if combinations > _MOST_CLASSES:
+        fault = Message(
+            "model.too_many_classes",
+            "its keys and classes make over {most:,} combinations. Use fewer.",
+            most=_MOST_CLASSES,
+        )
+        raise InputError(at(label, fault))
+    return classifiers
 
 
-def _classes(variable: str, starts: list[float | str], where: str) -> Classifier:
-    numbers, above = [], []
-    for start in starts:
-        text = str(start).strip()
-        grade = parse_class(text) if variable == "intensity" and isinstance(start, str) else None
-        try:
-            numbers.append(CLASS_STARTS[grade] if grade is not None else float(text.removeprefix(">")))
-        except ValueError:
-            numbers.append(math.nan)
-        if not math.isfinite(numbers[-1]):
-            raise InputError(f'{where}: {start!r} cannot start a class. Write a number, ">5", or for intensity "6-".')
-        above.append(text.startswith(">"))
-    if not starts or (np.diff(np.add(numbers, np.multiply(above, ABOVE))) <= 0).any():
-        raise InputError(f"{where}: {starts} does not rise. List where each class starts, lowest first.")
-    if variable in MEASURES and (numbers[0] or above[0]):
-        raise InputError(f"{where}: the first class starts at {starts[0]}. Start at 0, so that weak hazard has one.")
-    return Classifier.of_starts(numbers, above, open_below=variable in MEASURES)
+def _number_classifier(variable: str, written: list[float | str]) -> Classifier:
+    starts = [_class_start(variable, start) for start in written]
+    rises = all(low.lowest_member < high.lowest_member for low, high in pairwise(starts))
+    if not starts or not rises:
+        fault = Message(
+            "model.classes.not_rising",
+            "{starts} does not rise. List where each class starts, lowest first.",
+            starts=str(written),
+        )
+        raise InputError(fault)
+    is_measure = variable in MEASURES
+    if is_measure and starts[0] != ClassStart(0, above=False):
+        fault = Message(
+            "model.classes.not_from_zero",
+            "the first class starts at {start}. Start at 0, so that weak hazard has one.",
+            start=written[0],
+        )
+        raise InputError(fault)
+    return Classifier.of_starts(starts, open_below=is_measure)
 
 
-def _parameters(
-    factor: FactorSpec, spec: ModelSpec, classifiers: dict[str, Classifier], where: str
-) -> dict[str, Floats]:
-    axes = [(name, classifiers[name], name in spec.fields and name not in spec.classes) for name in factor.by]
-    if factor.form == INTERPOLATED:
-        axes.append(("at", Classifier(tuple(f"{x:g}" for x in factor.at)), False))
-    tables = {}
-    for name, default in FORMS[factor.form][1].items():
-        given, place = getattr(factor, name), f"{where}.{name}"
-        table = tables[name] = _table(default if given is None else given, axes, place)
-        wrong = table[table <= 0 if name in POSITIVE else table < 0]
-        if name not in SIGNED and len(wrong):
-            raise InputError(
-                f"{place}: {wrong[0]:g} is not allowed. It must be {'above 0' if name in POSITIVE else '0 or more'}."
-            )
-        # A gap makes a class of features unknown, so it cannot come and go with the hazard.
-        known = np.isfinite(table[tuple(slice(-1) for _ in axes)])
-        others = tuple(axis for axis, (by, _, _) in enumerate(axes) if by not in spec.fields)
-        if (known.any(axis=others) != known.all(axis=others)).any():
-            raise InputError(f"{place}: a key has values for some states or hazard classes only. Give it all, or none.")
-    return tables
+def _class_start(variable: str, written: float | str) -> ClassStart:
+    text = str(written).strip()
+    may_name_a_class = variable == "intensity" and isinstance(written, str)
+    intensity_class = parse_class(text) if may_name_a_class else None
+    value = _number(text.removeprefix(">")) if intensity_class is None else CLASS_STARTS[intensity_class]
+    if not math.isfinite(value):
+        fault = Message(
+            "model.classes.bad_start",
+            '{start!r} cannot start a class. Write a number, ">5", or for intensity "6-".',
+            start=written,
+        )
+        raise InputError(fault)
+    return ClassStart(value, above=text.startswith(">"))
 
 
-def _table(value: Any, axes: Axes, where: str) -> Floats:
-    """Each axis ends with NaN for the unknown class. None, for a key left out, is NaN throughout."""
-    is_number = isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)
-    if value is None or is_number:
-        table = np.full([len(each.labels) + 1 for _, each, _ in axes], np.nan)
-        table[tuple(slice(-1) for _ in axes)] = np.nan if value is None else value
-        return table
-    if not axes or not isinstance(value, dict | list):
-        remedy = " To give several, name what they differ by in `by`." if isinstance(value, dict | list) else ""
-        raise InputError(f"{where}: {repr(value)[:60]} is not allowed. It must be a number.{remedy}")
-    (name, classifier, may_lack), labels = axes[0], axes[0][1].labels
-    if isinstance(value, dict) and classifier.starts is None and name != "at":
-        for key in (key for key in value if key not in labels):
-            raise InputError(f"{where}: {name} has no key {key!r}. {suggest(key, labels)}")
-        value = [value.get(label) for label in labels]
-    if isinstance(value, dict) or len(value) != len(labels) or (None in value and not may_lack):
-        raise InputError(f"{where}: give {len(labels)} entries, as a list, one for each of {name}: {listing(labels)}.")
-    entries = [_table(entry, axes[1:], f"{where}.{label}") for label, entry in zip(labels, value, strict=True)]
-    return np.stack([*entries, _table(None, axes[1:], where)])
+def _number(text: str) -> float:
+    """NaN if the text is no number."""
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan

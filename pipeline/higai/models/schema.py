@@ -1,11 +1,13 @@
 """What a model file may hold."""
 
+import math
 from typing import Any, Literal
 
 from pydantic import Field
 
 from higai.schema import Schema
 from higai.verification import Verification
+from higai_layers.bounds import Bounds
 
 # In a factor's `by`, the damage state.
 STATE = "state"
@@ -22,14 +24,26 @@ class FieldSpec(Labelled):
     keys: dict[str, list[str]] | None = None
     column_names: list[str] = Field(default_factory=list)
     default: float | str | None = None
+    # Units that may stand before or after a number, as in φ100.
     affixes: list[str] = Field(default_factory=list)
     min: float = 0.0
     above: float | None = None
     max: float | None = None
+    # A number outside this range is used, with a warning.
     likely: tuple[float, float] | None = None
+
+    @property
+    def bounds(self) -> Bounds:
+        """The numbers that the field allows. `above` takes the place of `min`."""
+        most = math.inf if self.max is None else self.max
+        if self.above is None:
+            return Bounds(self.min, most)
+        return Bounds(self.above, most, above=True)
 
 
 class FactorSpec(Labelled):
+    """A curve of the variable `on`, with parameters for each class of the variables in `by`."""
+
     form: str
     on: str | None = None
     # `on` is multiplied by per_reference / per before the curve sees it.
@@ -38,6 +52,7 @@ class FactorSpec(Labelled):
     by: list[str] = Field(default_factory=list)
     max: float | None = Field(None, ge=0)
     zero_below: float | None = None
+    # The x of an interpolated curve's points.
     at: list[float] = Field(default_factory=list)
     # Parameters: a number, or tables and lists nested in the order of `by`.
     value: Any = None
@@ -54,10 +69,14 @@ class FactorSpec(Labelled):
 
 
 class StateSpec(Labelled):
+    """A damage state. `weight` is the damage that one unit of quantity in it counts as."""
+
     weight: float = Field(1.0, ge=0)
 
 
 class Assumption(Schema):
+    """A `note` for the user, on the features that lie in all the classes of `when`."""
+
     when: dict[str, str | float] = Field(default_factory=dict)
     note: str
 
@@ -79,11 +98,18 @@ class ModelSpec(Schema):
     scale: float = Field(1.0, gt=0)
     # How the real count varies about the expected one.
     scatter: Literal["poisson", "binomial", "none"] = "none"
+    # Number fields that multiply the rate.
     times: list[str] = Field(default_factory=list)
     states: dict[str, StateSpec] = Field(default_factory=dict)
+    # The number field that the states' weights are per unit of.
     weights_per: str | None = None
     fields: dict[str, FieldSpec] = Field(default_factory=dict)
+    # Where each class starts, for a number field or a measure.
     classes: dict[str, list[float | str]] = Field(default_factory=dict)
     factors: dict[str, FactorSpec] = Field(min_length=1)
     corrected: dict[str, FactorSpec] = Field(default_factory=dict)
     assumptions: list[Assumption] = Field(default_factory=list)
+
+    @property
+    def number_fields(self) -> list[str]:
+        return [name for name, field in self.fields.items() if field.keys is None]
