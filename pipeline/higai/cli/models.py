@@ -8,9 +8,15 @@ import typer
 from higai.cli.display import print_table
 from higai.verification import WORDING
 from higai_layers.errors import InputError
+from higai_layers.messages import Message, all_of, at, phrase
 
 if TYPE_CHECKING:
+    from higai.models.factor import Factor
     from higai.models.model import Model
+    from higai.models.schema import FieldSpec, ModelSpec
+
+# Enough to show a coefficient as its file gives it.
+_COEFFICIENT_DIGITS = 8
 
 app = typer.Typer(invoke_without_command=True)
 
@@ -22,15 +28,12 @@ def models(context: typer.Context) -> None:
         return
     from higai.models.catalogue import packaged_model, packaged_names
 
-    found = [packaged_model(name) for name in packaged_names()]
-    rows = [
-        (model.name, model.spec.title, ", ".join(model.measures), model.spec.unit, model.spec.damage_unit)
-        for model in found
-    ]
-    print_table(("Model", "For", "Hazard", "Quantity", "Damage"), rows)
-    for model in found:
+    packaged = [packaged_model(name) for name in packaged_names()]
+    _print_overview(packaged)
+    for model in packaged:
         _print_outline(model)
-    print("\nFor the coefficients: higai models show NAME")
+    print()
+    print(phrase("For the coefficients: higai models show NAME"))
 
 
 @app.command()
@@ -41,54 +44,132 @@ def show(
     corrected: Annotated[bool, typer.Option("--corrected", help="Show it with its corrections.")] = False,
 ) -> None:
     """Print a model's source, verification mark and coefficients."""
-    from higai.inputs.model_file import find_model, model_path, starting_point
-    from higai_layers.write.text import replacing
+    from higai.inputs.model_file import find_model
 
-    for path, suffix in ((plot, ".png"), (export, ".toml")):
-        if path and path.suffix.lower() != suffix:
-            raise InputError(f"{path}: the name must end in {suffix}. Give another.")
-    if export and model_path(name, Path()):
-        raise InputError(f"{name} is already a model file. Copy it, or export a packaged model.")
-    if export and export.exists():
-        raise InputError(f"{export}: the file exists, and an export never replaces one. Give another name.")
-    model = find_model(name, Path(), corrected)
+    if plot:
+        _require_suffix(plot, ".png")
+    if export:
+        _require_suffix(export, ".toml")
+        _require_exportable(name, export)
+    model = find_model(name, Path(), corrected=corrected)
     _print_outline(model)
     _print_figures(model)
     if plot:
-        from higai.present.model_plot import model_png
-
-        with replacing(plot) as draft:
-            draft.write_bytes(model_png(model))
-        print(f"Wrote {plot}")
+        _write_plot(model, plot)
     if export:
-        with replacing(export) as draft:
-            draft.write_text(starting_point(model), encoding="utf-8")
-        print(f"Wrote {export}")
+        _write_export(model, export)
+
+
+def _require_suffix(path: Path, suffix: str) -> None:
+    if path.suffix.lower() != suffix:
+        fault = Message("model.show.wrong_suffix", "the name must end in {suffix}. Give another.", suffix=suffix)
+        raise InputError(at(str(path), fault))
+
+
+def _require_exportable(name: str, path: Path) -> None:
+    from higai.inputs.model_file import model_path
+
+    if model_path(name, Path()):
+        fault = Message(
+            "model.export.not_packaged",
+            "{name} is already a model file. Copy it, or export a packaged model.",
+            name=name,
+        )
+        raise InputError(fault)
+    if path.exists():
+        fault = Message("model.export.exists", "the file exists, and an export never replaces one. Give another name.")
+        raise InputError(at(str(path), fault))
+
+
+def _write_plot(model: "Model", path: Path) -> None:
+    from higai.present.model_plot import model_png
+    from higai_layers.write.text import replacing
+
+    with replacing(path) as draft:
+        draft.write_bytes(model_png(model))
+    print(phrase("Wrote {path}", path=path))
+
+
+def _write_export(model: "Model", path: Path) -> None:
+    from higai.inputs.model_file import starting_point
+    from higai_layers.write.text import replacing
+
+    with replacing(path) as draft:
+        draft.write_text(starting_point(model), encoding="utf-8")
+    print(phrase("Wrote {path}", path=path))
+
+
+def _print_overview(models: list["Model"]) -> None:
+    headings = [phrase("Model"), phrase("For"), phrase("Hazard"), phrase("Quantity"), phrase("Damage")]
+    rows = []
+    for model in models:
+        spec = model.spec
+        measures = ", ".join(model.measures)
+        rows.append((model.name, spec.title, measures, spec.unit, spec.damage_unit))
+    print_table([str(heading) for heading in headings], rows)
 
 
 def _print_outline(model: "Model") -> None:
+    spec = model.spec
+    if model.corrected:
+        print(phrase("{model} (corrected): {title}", model=model.name, title=spec.title))
+    else:
+        print(f"{model.name}: {spec.title}")
+    _print_indented(phrase("Source: {source}", source=spec.source))
+    _print_indented(phrase("Verification: {verification}", verification=WORDING[spec.verification]))
+    for name, field in spec.fields.items():
+        _print_indented(_field_line(name, field))
+
+
+def _field_line(name: str, field: "FieldSpec") -> Message:
     from higai.models.fields import allowed_values
 
-    print(f"{model.name}{' (corrected)' * model.corrected}: {model.spec.title}")
-    print(f"  Source: {model.spec.source}\n  Verification: {WORDING[model.spec.verification]}")
-    for name, field in model.spec.fields.items():
-        default = "" if field.default is None else f" (default {str(field.default).removesuffix('.0')})"
-        print(f"  {name}: {allowed_values(field)}{default}")
+    allowed = allowed_values(field)
+    if field.default is None:
+        return phrase("{field}: {allowed}", field=name, allowed=allowed)
+    default = str(field.default).removesuffix(".0")
+    return phrase("{field}: {allowed} (default {default})", field=name, allowed=allowed, default=default)
 
 
 def _print_figures(model: "Model") -> None:
+    spec = model.spec
+    _print_indented(phrase("Quantity: {unit}", unit=spec.unit))
+    _print_indented(phrase("Damage: {unit}", unit=spec.damage_unit))
+    _print_indented(phrase("Formula: {formula}", formula=model.formula))
+    print()
+    for factor in model.factors:
+        _print_factor(model, factor)
+    if spec.states:
+        _print_states(spec)
+    _print_multipliers(spec)
+    for assumption in spec.assumptions:
+        print(phrase("Assumed: {note}", note=assumption.note))
+
+
+def _print_factor(model: "Model", factor: "Factor") -> None:
     from higai.models.describe import factor_formula, factor_table
 
-    spec = model.spec
-    print(f"  Quantity: {spec.unit}\n  Damage: {spec.damage_unit}\n  Formula: {model.formula}\n")
-    for factor in model.factors:
-        headings, rows = factor_table(model, factor)
-        label = f" ({factor.spec.label})" if factor.spec.label else ""
-        print_table(headings, rows, f"{factor.name}{label}: {factor_formula(factor)}", digits=8)
-    if spec.states:
-        weight = f"Weight per {spec.weights_per}" if spec.weights_per else "Weight"
-        print_table(("State", weight), [(name, state.weight) for name, state in spec.states.items()], digits=8)
-    if spec.scale != 1 or spec.times:
-        print(f"The product is multiplied by {' and '.join([f'{spec.scale:g}'] * (spec.scale != 1) + spec.times)}.")
-    for assumption in spec.assumptions:
-        print(f"Assumed: {assumption.note}")
+    label = factor.spec.label
+    name = f"{factor.name} ({label})" if label else factor.name
+    title = phrase("{factor}: {formula}", factor=name, formula=factor_formula(factor))
+    table = factor_table(model, factor)
+    print_table(table.headings, table.rows, str(title), digits=_COEFFICIENT_DIGITS)
+
+
+def _print_states(spec: "ModelSpec") -> None:
+    weight = phrase("Weight per {field}", field=spec.weights_per) if spec.weights_per else phrase("Weight")
+    headings = [str(phrase("State")), str(weight)]
+    rows = [(name, state.weight) for name, state in spec.states.items()]
+    print_table(headings, rows, digits=_COEFFICIENT_DIGITS)
+
+
+def _print_multipliers(spec: "ModelSpec") -> None:
+    multipliers = list(spec.times)
+    if spec.scale != 1:
+        multipliers.insert(0, f"{spec.scale:g}")
+    if multipliers:
+        print(phrase("The product is multiplied by {multipliers}.", multipliers=all_of(multipliers)))
+
+
+def _print_indented(line: Message) -> None:
+    print(f"  {line}")
