@@ -51,6 +51,7 @@ def test_loss_per_closure():
 
 
 def test_table_3_4_2_solves_back_to_round_lengths():
+    # Circular: the lengths were solved from these losses. It guards against change, and proves nothing.
     frequency = np.array([0.26, 0.39, 0.34, 0.13, 0.15, 0.24, 0.23, 0.24, 0.19, 0.24, 0.55])
     millions = frequency * risk.road_closure_loss(full_width_m=[5, 30, 5, 10, 30, 20, 10, 100, 5, 5, 5]) / 1e6
     assert millions == approx([2.1, 7.7, 2.7, 1.3, 2.9, 3.5, 2.3, 13.7, 1.5, 1.9, 4.3], rel=0.05)
