@@ -9,44 +9,76 @@ import numpy as np
 import pyogrio
 import rasterio
 import shapely
+from rasterio.coords import BoundingBox
 
-WEST, SOUTH, COLUMNS, ROWS = 130.0, 33.0, 400, 480
-WIDTH, HEIGHT = 1 / 320, 1 / 480
-# Standard deviation of each step between a line's five vertices, in degrees.
-STEPS_DEG = {"short lines": 0.0005, "long lines": 0.008}
+WEST = 130.0
+SOUTH = 33.0
+COLUMNS = 400
+ROWS = 480
+COLUMNS_PER_DEG = 320
+ROWS_PER_DEG = 480
+# Of a cell, in degrees.
+WIDTH = 1 / COLUMNS_PER_DEG
+HEIGHT = 1 / ROWS_PER_DEG
+EAST = WEST + COLUMNS * WIDTH
+NORTH = SOUTH + ROWS * HEIGHT
+
+ZONE_COUNT = 60
+_LINE_VERTICES = 5
+# Standard deviation of each step between a line's vertices, in degrees.
+_STEPS_DEG = {"short lines": 0.0005, "long lines": 0.008}
+_PIPES_PER_WRITE = 1_000_000
+# The island is wider than it is tall, as the grid is.
+_ISLAND_STRETCH = np.array([1.25, 1])
+_COAST_WAVES = 60
+_NATION = BoundingBox(left=122, bottom=24, right=154, top=46)
 
 
 def features(kind: str, count: int, seed: int = 0) -> Any:
+    """`kind` is "points", "short lines", "long lines" or "polygons"."""
     random = np.random.default_rng(seed)
     starts = random.uniform([WEST + 0.1, SOUTH + 0.1], [WEST + 1.15, SOUTH + 0.9], (count, 2))
-    if kind == "long lines" or kind == "short lines":
-        return shapely.linestrings(starts[:, None] + random.normal(0, STEPS_DEG[kind], (count, 5, 2)).cumsum(axis=1))
     if kind == "points":
         return shapely.points(starts)
-    return shapely.buffer(shapely.points(starts), random.uniform(0.0001, 0.001, count), quad_segs=2)
+    if kind in _STEPS_DEG:
+        steps = random.normal(0, _STEPS_DEG[kind], (count, _LINE_VERTICES, 2))
+        return shapely.linestrings(starts[:, None] + steps.cumsum(axis=1))
+    radius_deg = random.uniform(0.0001, 0.001, count)
+    return shapely.buffer(shapely.points(starts), radius_deg, quad_segs=2)
 
 
-def hazard(seed: int = 0, rows: int = ROWS, columns: int = COLUMNS) -> Any:
+def hazard(seed: int = 0) -> Any:
     """South row first."""
-    return np.random.default_rng(seed).uniform(10, 100, (rows, columns)).round(1)
+    return np.random.default_rng(seed).uniform(10, 100, (ROWS, COLUMNS)).round(1)
 
 
 def zones(coast_vertices: int = 300_000) -> geopandas.GeoDataFrame:
     """Sixty municipalities on an island with a ragged coast, a vertex every few metres."""
-    random, centre = np.random.default_rng(1), np.array([WEST + 0.625, SOUTH + 0.5])
-    angle = np.linspace(0, 2 * np.pi, coast_vertices, endpoint=False)
-    waves = np.unique(np.geomspace(3, coast_vertices / 8, 60).astype(int))
-    radius = 0.45 + np.sin(angle[:, None] * waves + random.uniform(0, 7, len(waves))) @ (0.06 / waves)
-    island = shapely.Polygon(centre + radius[:, None] * np.column_stack([1.25 * np.cos(angle), np.sin(angle)]))
-    towns = shapely.multipoints(centre + random.uniform(-0.3, 0.3, (60, 2)) * np.array([1.25, 1]))
-    cells = shapely.get_parts(shapely.voronoi_polygons(towns, extend_to=island))
-    codes = [f"{number:05}" for number in range(60)]
-    return geopandas.GeoDataFrame({"code": codes}, geometry=shapely.intersection(cells, island), crs=6668)
+    random = np.random.default_rng(1)
+    centre = np.array([WEST + EAST, SOUTH + NORTH]) / 2
+    island = shapely.Polygon(centre + _coast(coast_vertices, random))
+    town_offsets = random.uniform(-0.3, 0.3, (ZONE_COUNT, 2)) * _ISLAND_STRETCH
+    towns = shapely.multipoints(centre + town_offsets)
+    nearest_land = shapely.get_parts(shapely.voronoi_polygons(towns, extend_to=island))
+    codes = [f"{number:05}" for number in range(ZONE_COUNT)]
+    return geopandas.GeoDataFrame({"code": codes}, geometry=shapely.intersection(nearest_land, island), crs=6668)
+
+
+def _coast(vertex_count: int, random: np.random.Generator) -> Any:
+    """Offsets from the centre in degrees: an ellipse with waves of all lengths, the shorter the lower."""
+    angle = np.linspace(0, 2 * np.pi, vertex_count, endpoint=False)
+    frequencies = np.unique(np.geomspace(3, vertex_count / 8, _COAST_WAVES).astype(int))
+    phases = random.uniform(0, 7, len(frequencies))
+    amplitudes_deg = 0.06 / frequencies
+    radius_deg = 0.45 + np.sin(angle[:, None] * frequencies + phases) @ amplitudes_deg
+    ellipse = np.column_stack([np.cos(angle), np.sin(angle)]) * _ISLAND_STRETCH
+    return radius_deg[:, None] * ellipse
 
 
 def write_pipes(path: Path, count: int) -> None:
-    for seed, start in enumerate(range(0, count, 1_000_000)):
-        size, random = min(1_000_000, count - start), np.random.default_rng(seed)
+    for seed, start in enumerate(range(0, count, _PIPES_PER_WRITE)):
+        size = min(_PIPES_PER_WRITE, count - start)
+        random = np.random.default_rng(seed)
         columns = {
             "id": np.arange(start, start + size),
             "material": random.choice(["DIP", "VP", "CIP", "ACP", "SP"], size),
@@ -59,10 +91,23 @@ def write_pipes(path: Path, count: int) -> None:
 
 def write_hazard(path: Path, seed: int) -> None:
     """A national raster of 250 m cells, with values only in the prefecture."""
-    transform = rasterio.Affine(WIDTH, 0, 122, 0, -HEIGHT, 46)
-    profile = {"tiled": True, "sparse_ok": True, "nodata": -9999}
-    with rasterio.open(path, "w", "GTiff", 32 * 320, 22 * 480, 1, "EPSG:6668", transform, "float32", **profile) as file:
-        file.write(hazard(seed)[::-1].astype("float32"), 1, window=((12 * 480, 13 * 480), (8 * 320, 8 * 320 + COLUMNS)))
+    profile = {
+        "driver": "GTiff",
+        "width": (_NATION.right - _NATION.left) * COLUMNS_PER_DEG,
+        "height": (_NATION.top - _NATION.bottom) * ROWS_PER_DEG,
+        "count": 1,
+        "crs": "EPSG:6668",
+        "transform": rasterio.Affine(WIDTH, 0, _NATION.left, 0, -HEIGHT, _NATION.top),
+        "dtype": "float32",
+        "tiled": True,
+        "sparse_ok": True,
+        "nodata": -9999,
+    }
+    top = round((_NATION.top - NORTH) * ROWS_PER_DEG)
+    left = round((WEST - _NATION.left) * COLUMNS_PER_DEG)
+    north_up = hazard(seed)[::-1].astype("float32")
+    with rasterio.open(path, "w", **profile) as file:
+        file.write(north_up, 1, window=((top, top + ROWS), (left, left + COLUMNS)))
 
 
 def write_all(folder: Path, count: int, scenarios: int) -> None:
@@ -73,4 +118,4 @@ def write_all(folder: Path, count: int, scenarios: int) -> None:
 
 
 if __name__ == "__main__":
-    write_all(Path(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3]))
+    write_all(Path(sys.argv[1]), count=int(sys.argv[2]), scenarios=int(sys.argv[3]))
