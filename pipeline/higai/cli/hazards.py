@@ -1,18 +1,23 @@
 """Commands that make hazard layers."""
 
 import json
-import sys
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from higai.cli.display import print_notices, print_table
-from higai_layers.errors import InputError, Problems
+from higai.cli.display import print_notices, print_table, say
+from higai_layers.messages import Message, phrase
+
+if TYPE_CHECKING:
+    from higai.ground.boreholes.command import LiquefyResult
+    from higai.ground.records.command import MeasuredRecords
+    from higai.ground.shake.command import ShakeResult
 
 Mesh = Annotated[str, typer.Option(help="1km, 500m, 250m, 125m, 100m or 50m.")]
-_DECIMALS = {"pgv": 3, "pga": 2, "intensity": 3, "si": 3}
+_DEFAULT_METHOD = "jra2017"
+_MOST_LOGS_SHOWN = 50
 
 
 def shake(
@@ -27,43 +32,32 @@ def shake(
     out: Annotated[Path, typer.Option(help="The file to write: .csv or .tif.")] = Path("shake.csv"),
 ) -> None:
     """Make a mesh of PGV, PGA, intensity and SI, from a fault or from stations."""
-    import numpy as np
+    from higai.ground.shake.command import ShakeOptions, make_shake_mesh
 
-    from higai.ground.mesh_file import history, require_replaceable_mesh, write_mesh
-    from higai.ground.shake.area import area_cells
-    from higai.ground.shake.fault import shake_from_fault
-    from higai.ground.shake.site import read_site
-    from higai.ground.shake.stations import shake_from_stations
-    from higai_layers.grid import Grid
-    from higai_layers.read.source import ReadContext
+    options = ShakeOptions(
+        area=area,
+        fault=fault,
+        stations=stations,
+        avs30=avs30,
+        arv=arv,
+        column=column,
+        radius_km=radius_km,
+        mesh=mesh,
+        out=out,
+    )
+    _print_shaking(make_shake_mesh(options), out)
 
-    if bool(fault) == bool(stations) or (avs30 and arv) or (fault and not (avs30 or arv)):
-        raise InputError("Give --fault with one of --avs30 and --arv; or --stations, with or without one of those.")
-    require_replaceable_mesh(out)
-    with ReadContext() as reading:
-        grid = Grid.jis(mesh)
-        keys = area_cells(area, grid, reading)
-        reading.extent, places = grid.extent(keys), grid.centres(keys)
-        site = read_site("avs30" if avs30 else "arv", given, column, mesh, reading) if (given := avs30 or arv) else None
-        if fault and site:
-            reading.files.append(fault)
-            values, lines = shake_from_fault(fault, site, *places)
-        else:
-            values, lines = shake_from_stations(stations or Path(), site, *places, radius_km, reading)
-        empty = np.isnan(values["intensity"])
-        if empty.all():
-            raise InputError(f"No cell of the area has a value of {avs30 or arv}. Check that the two overlap.")
-        lines += [f"{empty.sum():,} of {len(keys):,} cells are empty: no site value or no station in reach"] * bool(
-            empty.any()
-        )
-        columns = {name: values[name].round(decimals) for name, decimals in _DECIMALS.items()}
-        write_mesh(out, grid, keys, columns, history("shake", lines, reading.files))
-    print(*lines, sep="\n")
-    print_notices(reading.notices)
-    rows = [(name, *map(float, np.nanpercentile(each, [0, 50, 100]))) for name, each in columns.items()]
-    print_table(("Measure", "Least", "Median", "Greatest"), rows)
-    print(f"Wrote {len(keys):,} cells to {out}. In an assessment file:")
-    print("[scenarios.shake]", *(f'{name} = "{out.as_posix()}"' for name in columns), sep="\n")
+
+def _print_shaking(result: "ShakeResult", out: Path) -> None:
+    for step in result.steps:
+        say(step)
+    print_notices(result.notices)
+    headings = [phrase("Measure"), phrase("Least"), phrase("Median"), phrase("Greatest")]
+    print_table(headings, result.spreads)
+    say(phrase("Wrote {count:,} cells to {file}. In an assessment file:", count=result.cell_count, file=out))
+    say("[scenarios.shake]")
+    for spread in result.spreads:
+        say(f'{spread.measure} = "{out.as_posix()}"')
 
 
 def liquefy(
@@ -85,32 +79,39 @@ def liquefy(
     out: Annotated[Path, typer.Option(help="Folder for the results.")] = Path("liquefaction"),
 ) -> None:
     """Compute FL by depth and PL for each borehole, and a PL mesh."""
-    from higai.ground.boreholes import liquefy as work
+    from higai.ground.boreholes.command import assess_boreholes
+    from higai.ground.boreholes.options import LiquefyOptions
 
-    options = work.Options(
-        logs,
-        pga,
-        method or ["jra2017"],
-        out,
-        magnitude,
-        motion_type,
-        water_table_m,
-        soils,
-        within_km,
-        ground_models,
-        mesh,
-        plots,
+    options = LiquefyOptions(
+        logs=logs,
+        pga=pga,
+        methods=method or [_DEFAULT_METHOD],
+        out=out,
+        magnitude=magnitude,
+        motion_type=motion_type,
+        water_table_m=water_table_m,
+        soils=soils,
+        within_km=within_km,
+        ground_models=ground_models,
+        mesh=mesh,
+        plots=plots,
     )
-    boreholes, notices, names = work.liquefy(options)
-    shown = boreholes.filter(regex="^(log|water_table_m|pga_gal|pl_.*)$")
-    print_table(list(shown.columns), shown.head(50).to_numpy().tolist())
-    print(f"… and {len(shown) - 50:,} more logs.\n" * (len(shown) > 50), end="")
-    print_notices(notice for notice in notices if notice.warning or notice.kind == "unverified")
-    for reason in filter(None, boreholes["reason"]):
-        print(f"No PL: {reason}")
-    print(f"Wrote {', '.join(names)} to {out}. notices.csv lists every assumption.")
-    if "pl.csv" in names:
-        print(f'In an assessment file: pl = "{(out / "pl.csv").as_posix()}"')
+    _print_liquefaction(assess_boreholes(options), out)
+
+
+def _print_liquefaction(result: "LiquefyResult", out: Path) -> None:
+    table = result.boreholes.filter(regex="^(log|water_table_m|pga_gal|pl_.*)$")
+    shown = table.head(_MOST_LOGS_SHOWN)
+    print_table(list(shown.columns), shown.to_numpy().tolist())
+    if len(table) > len(shown):
+        say(phrase("… and {count:,} more logs.", count=len(table) - len(shown)))
+
+    print_notices(notice for notice in result.notices if notice.warning or notice.kind == "unverified")
+    for reason in result.boreholes["reason"].dropna():
+        say(phrase("No PL: {reason}", reason=reason))
+    say(phrase("Wrote {files} to {folder}. notices.csv lists every assumption.", files=result.file_names, folder=out))
+    if result.mesh_path:
+        say(phrase('In an assessment file: pl = "{file}"', file=result.mesh_path.as_posix()))
 
 
 def record(
@@ -122,33 +123,39 @@ def record(
     damping: Annotated[float, typer.Option(min=0, max=1, help="Of the response spectra.")] = 0.05,
 ) -> None:
     """Compute JMA intensity, SI, PGA, PGV and response spectra of strong-motion records."""
-    from higai.ground.records.analysis import ends_in_shaking, measure, write_records
-    from higai.ground.records.formats import read_record, record_files
+    from higai.ground.records.command import measure_records, write_records
 
-    problems, records, measures, groups = Problems(), [], [], record_files(files)
-    for group in groups:
-        with problems.collect():
-            found = read_record(group)
-            measures.append(measure(found))
-            records.append(found)
-            if ends_in_shaking(found):
-                print(
-                    f"Warning: {found.name} ends in strong shaking. If it was cut short, its measures are too low.",
-                    file=sys.stderr,
-                )
-    if records and as_json:
-        objects = [asdict(each) for each in measures]
-        print(json.dumps(objects[0] if len(groups) == 1 else objects))
-    elif records:
-        headings = ("Record", "Station", "Intensity", "Class", "SI (cm/s)", "PGA (gal)", "PGV (cm/s)")
-        print_table(
-            headings,
-            [
-                (each.name, each.station, f"{each.intensity:.1f}", each.intensity_class, each.si, each.pga, each.pgv)
-                for each in measures
-            ],
-        )
-    if records and out:
-        write_records(out, records, measures, damping, files)
-        print(f"Wrote records.csv, spectra.csv and records.png to {out}\n" * (not as_json), end="")
-    problems.raise_any()
+    measured = measure_records(files)
+    for warning in measured.warnings:
+        say(warning, to_stderr=True)
+    if measured.records and as_json:
+        _print_measures_as_json(measured)
+    elif measured.records:
+        _print_measures(measured)
+    if measured.records and out:
+        write_records(measured, out, damping)
+        if not as_json:
+            say(phrase("Wrote records.csv, spectra.csv and records.png to {folder}", folder=out))
+    measured.problems.raise_any()
+
+
+def _print_measures_as_json(measured: "MeasuredRecords") -> None:
+    objects = [asdict(measures) for measures in measured.measures]
+    print(json.dumps(objects[0] if measured.given_count == 1 else objects))
+
+
+def _print_measures(measured: "MeasuredRecords") -> None:
+    headings = [
+        phrase("Record"),
+        phrase("Station"),
+        phrase("Intensity"),
+        Message("record.intensity_class", "Class"),
+        phrase("SI (cm/s)"),
+        phrase("PGA (gal)"),
+        phrase("PGV (cm/s)"),
+    ]
+    rows = [
+        (each.name, each.station, f"{each.intensity:.1f}", each.intensity_class, each.si, each.pga, each.pgv)
+        for each in measured.measures
+    ]
+    print_table(headings, rows)

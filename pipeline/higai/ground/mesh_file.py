@@ -4,7 +4,6 @@ import hashlib
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -12,56 +11,94 @@ from higai._version import __version__
 from higai.inputs.mesh_history import MARK
 from higai.results.provenance import input_rows
 from higai_layers import mesh
-from higai_layers.arrays import Ints
+from higai_layers.arrays import Array, Ints
 from higai_layers.errors import InputError
 from higai_layers.grid import Grid, rows_and_columns
+from higai_layers.messages import Message, at
 from higai_layers.read.raster import RASTER_SUFFIXES, open_geotiff
 from higai_layers.write.text import csv_bytes, replacing
 
 # A reader looks only so far down for the header.
 _MOST_INPUTS = 20
+# The mark stands within this much of the start of a CSV file.
+_MARK_WITHIN_BYTES = 40
 
 
-def history(command: str, lines: Sequence[str], inputs: Sequence[Path]) -> list[str]:
-    hashes = [f"Input {Path(name).name} {digest}" for _, name, digest in input_rows(inputs, Path.cwd())]
-    if len(hashes) > _MOST_INPUTS:
-        digest = hashlib.sha256("\n".join(sorted(hashes)).encode()).hexdigest()
-        hashes = [f"Inputs: {len(hashes):,} files whose names and hashes have sha256:{digest}"]
-    return [f"{MARK} {__version__} {command}", *lines, *hashes]
+def history_lines(command: str, steps: Sequence[Message], inputs: Sequence[Path]) -> list[str]:
+    """How a mesh was made, as its file says it. Always English: `note_history` knows a line by its first word."""
+    heading = f"{MARK} {__version__} {command}"
+    return [heading, *map(str, steps), *_input_lines(inputs)]
 
 
-def mesh_csv(grid: Grid, keys: Ints, columns: Mapping[str, Any], lines: Sequence[str]) -> bytes:
-    """The history stands in `#` lines, kept free of separators and quotes so that each stays one cell."""
+def _input_lines(inputs: Sequence[Path]) -> list[str]:
+    rows = input_rows(inputs, Path.cwd())
+    lines = [f"Input {Path(name).name} {digest}" for _, name, digest in rows]
+    if len(lines) <= _MOST_INPUTS:
+        return lines
+    all_lines = "\n".join(sorted(lines))
+    joint_digest = hashlib.sha256(all_lines.encode()).hexdigest()
+    summary = Message(
+        "mesh_file.many_inputs",
+        "Inputs: {count:,} files whose names and hashes have sha256:{digest}",
+        count=len(lines),
+        digest=joint_digest,
+    )
+    return [str(summary)]
+
+
+def mesh_csv(grid: Grid, keys: Ints, columns: Mapping[str, Array], history: Sequence[str]) -> bytes:
+    """A row for each cell, below the history in `#` lines."""
     assert grid.level
-    codes, coded = mesh.codes_of_cells(*rows_and_columns(keys), grid.level)
-    if not coded.all():
-        raise InputError("Part of the area has no JIS mesh codes. Check the area; outside Japan, write a .tif.")
-    body = csv_bytes(pd.DataFrame({"mesh_code": codes, **columns}).sort_values("mesh_code")).decode("utf-8-sig")
-    cells = [" ".join(re.sub(r'[,;|"]', " ", line).split()) for line in (*lines, f"mesh = {grid.level}")]
-    text = "".join(f"# {cell}{',' * len(columns)}\n" for cell in cells) + body
-    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+    row, column = rows_and_columns(keys)
+    codes, has_code = mesh.codes_of_cells(row, column, grid.level)
+    if not has_code.all():
+        raise InputError(
+            Message(
+                "mesh_file.no_codes",
+                "Part of the area has no JIS mesh codes. Check the area; outside Japan, write a .tif.",
+            )
+        )
+    table = pd.DataFrame({"mesh_code": codes, **columns}).sort_values("mesh_code")
+    body = csv_bytes(table).decode("utf-8-sig")
+
+    remarks = [*history, f"mesh = {grid.level}"]
+    empty_cells = "," * len(columns)
+    comments = [f"# {_as_one_cell(remark)}{empty_cells}\n" for remark in remarks]
+    text = "".join(comments) + body
+    encoding = "ascii" if text.isascii() else "utf-8-sig"
+    return text.encode(encoding)
+
+
+def _as_one_cell(remark: str) -> str:
+    """Free of separators and quotes, so that no reader splits it."""
+    words = re.sub(r'[,;|"]', " ", remark).split()
+    return " ".join(words)
 
 
 def require_replaceable_mesh(path: Path) -> None:
     if path.suffix.lower() not in (".csv", *RASTER_SUFFIXES):
-        raise InputError(f"{path}: a mesh is written as .csv or .tif. Change the extension.")
-    if not path.is_file():
-        return
+        fault = Message("mesh_file.extension", "a mesh is written as .csv or .tif. Change the extension.")
+        raise InputError(at(str(path), fault))
+    if path.is_file() and not _bears_our_mark(path):
+        fault = Message(
+            "mesh_file.not_ours", "higai did not write this file and will not replace it. Choose another name."
+        )
+        raise InputError(at(str(path), fault))
+
+
+def _bears_our_mark(path: Path) -> bool:
     if path.suffix.lower() == ".csv":
         with path.open("rb") as file:
-            ours = MARK.encode() in file.read(40)
-    else:
-        with open_geotiff(path) as dataset:
-            ours = MARK in dataset.tags().get("TIFFTAG_IMAGEDESCRIPTION", "")
-    if not ours:
-        raise InputError(f"{path}: higai did not write this file and will not replace it. Choose another name.")
+            return MARK.encode() in file.read(_MARK_WITHIN_BYTES)
+    with open_geotiff(path) as dataset:
+        return MARK in dataset.tags().get("TIFFTAG_IMAGEDESCRIPTION", "")
 
 
-def write_mesh(path: Path, grid: Grid, keys: Ints, columns: Mapping[str, Any], lines: Sequence[str]) -> None:
+def write_mesh(path: Path, grid: Grid, keys: Ints, columns: Mapping[str, Array], history: Sequence[str]) -> None:
     if path.suffix.lower() in RASTER_SUFFIXES:
         from higai_layers.write.geotiff import write_geotiff
 
-        write_geotiff(path, grid, keys, columns, "\n".join(lines))
+        write_geotiff(path, grid, keys, columns, "\n".join(history))
         return
     with replacing(path) as draft:
-        draft.write_bytes(mesh_csv(grid, keys, columns, lines))
+        draft.write_bytes(mesh_csv(grid, keys, columns, history))

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from higai_layers.arrays import Floats
+from higai_layers.arrays import Bools, Floats
+from higai_layers.messages import Message
 
 # What a log may say of each test, besides its depth and N.
 TESTED = (
@@ -31,6 +32,12 @@ class Log:
     soils: list[str] = field(default_factory=list)
     test_depth_m: Floats = field(default_factory=lambda: np.empty(0))
     n_value: Floats = field(default_factory=lambda: np.empty(0))
+    # By the names in TESTED, a value for each test. Any of them may be absent.
     tested: dict[str, Floats] = field(default_factory=dict)
     # Why the log cannot be used, if it cannot.
-    fault: str = ""
+    fault: Message | None = None
+
+
+def is_water_level(level_m: Floats) -> Bools:
+    """False for −99.99 and 9999.99, which mean that there was no reading, and for NaN."""
+    return (level_m > -99) & (level_m < 999)

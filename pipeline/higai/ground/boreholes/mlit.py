@@ -2,98 +2,182 @@
 
 import unicodedata
 from pathlib import Path
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 import numpy as np
 from pyproj import CRS
 
-from higai.ground.boreholes.log import Log
+from higai.ground.boreholes.log import Log, is_water_level
+from higai_layers.arrays import Floats
 from higai_layers.crs import Projection, note_datum_shift
 from higai_layers.errors import InputError
+from higai_layers.messages import Message, at
 from higai_layers.notices import Notices
 from higai_layers.read.xml import read_xml
 
-# By major version: the element of a layer, its child that names the soil, and the unit of penetration in metres.
-_VERSIONS = {
-    "2": ("土質岩種区分", "土質岩種区分1", 0.01),
-    "3": ("岩石土区分", "岩石土名", 0.01),
-    "4": ("工学的地質区分名現場土質名", "工学的地質区分名現場土質名", 0.001),
+
+class _Dialect(NamedTuple):
+    """What differs between the versions."""
+
+    layer_tag: str
+    # The child of a layer that names its soil.
+    soil_tag: str
+    penetration_unit: str
+
+
+# By major version.
+_DIALECTS = {
+    "2": _Dialect("土質岩種区分", "土質岩種区分1", "cm"),
+    "3": _Dialect("岩石土区分", "岩石土名", "cm"),
+    "4": _Dialect("工学的地質区分名現場土質名", "工学的地質区分名現場土質名", "mm"),
 }
+_METRES_PER_UNIT = {"cm": 0.01, "mm": 0.001}
 _STANDARD_PENETRATION_M = 0.3
+# A test that did not move is taken as moving this far.
+_LEAST_PENETRATION_M = 0.01
+# A log's median penetration lies between these, unless its unit is not the version's.
+_LIKELY_PENETRATION_M = (0.02, 2)
+_TEST_TAGS = ("標準貫入試験_開始深度", "標準貫入試験_合計打撃回数", "標準貫入試験_合計貫入量")
 _TOKYO = CRS.from_epsg(4301)
+_TOKYO_DATUM_CODES = ("0", "00")
 
 
-def _text(element: Element, tag: str) -> str:
-    return unicodedata.normalize("NFKC", element.findtext(f".//{tag}") or "").strip()
+class _Tests(NamedTuple):
+    """Standard penetration tests, from the top down. `penetration` is in the file's unit."""
 
-
-def _number(element: Element, tag: str, where: str) -> float:
-    text = _text(element, tag)
-    try:
-        return float(text) if text else np.nan
-    except ValueError:
-        raise InputError(f"{where}, {tag}: {text!r} is not a number. Correct it.") from None
+    start_m: Floats
+    blows: Floats
+    penetration: Floats
 
 
 def read_mlit(path: Path, notices: Notices) -> Log:
     root = read_xml(path, notices)
     version = root.get("DTD_version", "")
-    if root.tag != "ボーリング情報" or version[:1] not in _VERSIONS:
-        raise InputError(
-            f"{path.name}: not a borehole log of DTD 2.10, 3.00 or 4.00 (<{root.tag}>, version {version!r})."
+    dialect = _DIALECTS.get(version[:1])
+    if root.tag != "ボーリング情報" or dialect is None:
+        fault = Message(
+            "borehole.not_mlit",
+            "not a borehole log of DTD 2.10, 3.00 or 4.00 (<{tag}>, version {version!r}).",
+            tag=root.tag,
+            version=version,
         )
-    layer, soil, unit_m = _VERSIONS[version[0]]
+        raise InputError(at(path.name, fault))
+
     log = Log(path.stem)
     log.lon, log.lat = _position(root, path.name, notices)
     log.water_table_m = _water_table_m(root, log.name, notices)
-    layers = [
-        (_number(each, f"{layer}_下端深度", path.name), _text(each, f"{layer}_{soil}")) for each in root.iter(layer)
-    ]
-    layers = sorted((bottom, name) for bottom, name in layers if bottom > 0)
-    log.bottoms_m, log.soils = np.array([bottom for bottom, _ in layers]), [name for _, name in layers]
+    log.bottoms_m, log.soils = _layers(root, dialect, path.name)
 
-    tags = [f"標準貫入試験_{name}" for name in ("開始深度", "合計打撃回数", "合計貫入量")]
-    tests = np.array([[_number(test, tag, path.name) for tag in tags] for test in root.iter("標準貫入試験")]).reshape(
-        -1, 3
-    )
-    usable = (tests >= 0).all(axis=1) & (tests[:, 1:].sum(axis=1) > 0)
-    notices.add(
-        log.name,
-        "skipped",
-        "Penetration tests with blank or negative figures were left out.",
-        warning=True,
-        count=int((~usable).sum()),
-    )
-    start_m, blows, penetration = tests[usable][np.argsort(tests[usable, 0])].T
-    if len(penetration) and not 0.02 < np.median(penetration) * unit_m < 2:
-        unit = "mm" if unit_m < 0.01 else "cm"
-        raise InputError(
-            f"{path.name}: a typical penetration of {np.median(penetration):g} cannot be in {unit}, as DTD "
-            f"{version} has it. Correct the version."
-        )
-    log.test_depth_m = start_m + np.minimum(penetration * unit_m, _STANDARD_PENETRATION_M) / 2
-    # Blows are scaled to 30 cm; a test that did not move is taken as moving 1 cm.
-    log.n_value = blows * _STANDARD_PENETRATION_M / np.maximum(penetration * unit_m, 0.01)
+    tests = _usable_tests(root, path, notices)
+    _require_likely_unit(tests.penetration, dialect.penetration_unit, version=version, place=path.name)
+    penetration_m = tests.penetration * _METRES_PER_UNIT[dialect.penetration_unit]
+    log.test_depth_m = tests.start_m + np.minimum(penetration_m, _STANDARD_PENETRATION_M) / 2
+    # Blows are scaled to the standard penetration.
+    log.n_value = tests.blows * _STANDARD_PENETRATION_M / np.maximum(penetration_m, _LEAST_PENETRATION_M)
     return log
 
 
-def _position(root: Element, where: str, notices: Notices) -> tuple[float, float]:
-    lon, lat = (
-        sum(_number(root, f"{axis}_{part}", where) / size for part, size in (("度", 1), ("分", 60), ("秒", 3600)))
-        for axis in ("経度", "緯度")
-    )
-    if not (122 < lon < 154 and 20 < lat < 46):
+def _text(element: Element, tag: str) -> str:
+    text = element.findtext(f".//{tag}") or ""
+    return unicodedata.normalize("NFKC", text).strip()
+
+
+def _number(element: Element, tag: str, place: str) -> float:
+    """NaN if blank or absent."""
+    text = _text(element, tag)
+    if not text:
+        return np.nan
+    try:
+        return float(text)
+    except ValueError:
+        fault = Message("borehole.not_a_number", "{text!r} is not a number. Correct it.", text=text)
+        raise InputError(at(f"{place}, {tag}", fault)) from None
+
+
+def _position(root: Element, place: str, notices: Notices) -> tuple[float, float]:
+    """Longitude and latitude; NaN unless they lie in Japan."""
+    lon = _angle_deg(root, "経度", place)
+    lat = _angle_deg(root, "緯度", place)
+    is_in_japan = 122 < lon < 154 and 20 < lat < 46
+    if not is_in_japan:
         return np.nan, np.nan
-    if _text(root, "測地系") in ("0", "00"):
-        note_datum_shift(_TOKYO, lon, lat, where, notices)
-        lon, lat = (float(axis[0]) for axis in Projection.of(_TOKYO).to_lonlat(np.array([lon]), np.array([lat])))
-    return lon, lat
+    if _text(root, "測地系") not in _TOKYO_DATUM_CODES:
+        return lon, lat
+    note_datum_shift(_TOKYO, lon, lat, place, notices)
+    shifted_lon, shifted_lat = Projection.of(_TOKYO).to_lonlat(np.array([lon]), np.array([lat]))
+    return float(shifted_lon[0]), float(shifted_lat[0])
 
 
-def _water_table_m(root: Element, name: str, notices: Notices) -> float:
-    levels = [_number(each, "孔内水位_孔内水位", name) for each in root.iter("孔内水位")]
-    # −99.99 and 9999.99 mean that there was no reading.
-    known = sorted({level for level in levels if -99 < level < 999})
-    if len(known) > 1:
-        notices.add(name, "assumed", f"Of water levels from {known[0]:g} to {known[-1]:g} m, the shallowest was used.")
-    return known[0] if known else np.nan
+def _angle_deg(root: Element, axis: str, place: str) -> float:
+    degrees = _number(root, f"{axis}_度", place)
+    minutes = _number(root, f"{axis}_分", place)
+    seconds = _number(root, f"{axis}_秒", place)
+    return sum([degrees, minutes / 60, seconds / 3600])
+
+
+def _water_table_m(root: Element, log_name: str, notices: Notices) -> float:
+    """The shallowest of the levels that were read."""
+    levels_m = np.array([_number(level, "孔内水位_孔内水位", log_name) for level in root.iter("孔内水位")])
+    known_m = np.unique(levels_m[is_water_level(levels_m)])
+    if not len(known_m):
+        return np.nan
+    if len(known_m) > 1:
+        message = Message(
+            "borehole.several_water_levels",
+            "Of water levels from {shallowest_m:g} to {deepest_m:g} m, the shallowest was used.",
+            shallowest_m=known_m[0],
+            deepest_m=known_m[-1],
+        )
+        notices.add(log_name, "assumed", message)
+    return float(known_m[0])
+
+
+def _layers(root: Element, dialect: _Dialect, place: str) -> tuple[Floats, list[str]]:
+    """The bottom and the soil of each layer, from the top down."""
+    tag = dialect.layer_tag
+    layers = []
+    for layer in root.iter(tag):
+        bottom_m = _number(layer, f"{tag}_下端深度", place)
+        soil = _text(layer, f"{tag}_{dialect.soil_tag}")
+        if bottom_m > 0:
+            layers.append((bottom_m, soil))
+    layers.sort()
+    bottoms_m = np.array([bottom_m for bottom_m, _ in layers])
+    soils = [soil for _, soil in layers]
+    return bottoms_m, soils
+
+
+def _usable_tests(root: Element, path: Path, notices: Notices) -> _Tests:
+    rows = []
+    for test in root.iter("標準貫入試験"):
+        rows.append([_number(test, tag, path.name) for tag in _TEST_TAGS])
+    figures = np.array(rows).reshape(-1, len(_TEST_TAGS))
+    start_m, blows, penetration = figures.T
+
+    has_figures = (figures >= 0).all(axis=1)
+    was_driven = blows + penetration > 0
+    is_usable = has_figures & was_driven
+    message = Message("borehole.tests_left_out", "Penetration tests with blank or negative figures were left out.")
+    notices.add(path.stem, "skipped", message, warning=True, count=int((~is_usable).sum()))
+
+    usable = np.flatnonzero(is_usable)
+    top_down = usable[np.argsort(start_m[usable])]
+    return _Tests(start_m[top_down], blows[top_down], penetration[top_down])
+
+
+def _require_likely_unit(penetration: Floats, unit: str, *, version: str, place: str) -> None:
+    if not len(penetration):
+        return
+    typical = np.median(penetration)
+    least_m, most_m = _LIKELY_PENETRATION_M
+    if least_m < typical * _METRES_PER_UNIT[unit] < most_m:
+        return
+    fault = Message(
+        "borehole.penetration_unit",
+        "a typical penetration of {typical:g} cannot be in {unit}, as DTD {version} has it. Correct the version.",
+        typical=typical,
+        unit=unit,
+        version=version,
+    )
+    raise InputError(at(place, fault))

@@ -1,81 +1,117 @@
-"""Which log stands for each cell: the one assigned to it, or the nearest within a distance."""
-
-from pathlib import Path
+"""The PL mesh: each cell takes the ground of one log, under the PGA at its own centre."""
 
 import numpy as np
+import pandas as pd
 
-from higai.ground.boreholes.log import Log
-from higai_layers import limits
-from higai_layers.arrays import Floats, Ints
-from higai_layers.ellipsoid import cartesian_km
-from higai_layers.errors import InputError, suggest
-from higai_layers.grid import Grid, cell_keys, distinct_cells, rows_and_columns
-from higai_layers.read.mesh_table import merge_cell_values, read_mesh_table
-from higai_layers.read.source import ReadContext, Source
-from higai_layers.surface import CellValues
+from higai.ground.boreholes.assignment import Assignment, assign_logs, read_ground_models
+from higai.ground.boreholes.options import LiquefyOptions
+from higai.ground.boreholes.survey import Survey
+from higai.ground.mesh_file import history_lines, mesh_csv
+from higai.verification import WORDING
+from higai_layers.arrays import Array, Floats, Ints
+from higai_layers.errors import InputError
+from higai_layers.grid import Grid
+from higai_layers.messages import Message, at
+from higai_layers.read.source import ReadContext
 
-_LOG_COLUMNS = ("log", "ground_model", "地盤モデル", "ボーリング名")
+PL_MESH_FILE = "pl.csv"
+_PL_DECIMALS = 2
+_DISTANCE_DECIMALS = 3
 
 
-def read_ground_models(path: Path, logs: list[Log], level: str, reading: ReadContext) -> CellValues:
-    """The index of the log assigned to each cell. A blank assigns none."""
-    cells = read_mesh_table(
-        Source(path.name, path), reading, level=None, code=None, hints=_LOG_COLUMNS, likely_level=level
+def pl_mesh_csv(survey: Survey, options: LiquefyOptions, reading: ReadContext) -> bytes:
+    grid = Grid.jis(options.mesh)
+    models = None
+    if options.ground_models:
+        models = read_ground_models(options.ground_models, survey.logs, options.mesh, reading)
+    cells = assign_logs(grid, survey, options.within_km, models)
+    lon, lat = grid.centres(cells.keys)
+    pga_gal = survey.pga_gal_at(lon, lat)
+
+    pl = _pl_by_method(survey, cells.log, pga_gal)
+    if np.isnan(pl).all():
+        fault = Message(
+            "liquefy.mesh_empty",
+            "no cell has both a PGA and a usable log. Check the mesh's area and the logs' positions.",
+        )
+        raise InputError(at(options.pga, fault))
+    message = Message(
+        "liquefy.blank_cells", "Cells have no PGA, or were assigned a log that could not be used; their PL is blank."
     )
-    column, numbers = cells.table.required(*_LOG_COLUMNS), {log.name: number for number, log in enumerate(logs)}
-    names = np.array(cells.table.texts(column))
-    distinct, index = np.unique(names, return_inverse=True)
-    assigned = np.array([numbers.get(name, np.nan) for name in distinct], dtype=float)[index]
-    unknown = np.isnan(assigned) & (names != "")
-    cells.table.refuse(unknown, column, "is not one of the logs", suggest(str(names[np.argmax(unknown)]), numbers))
-    return merge_cell_values([cells], [assigned])
+    blank_count = int(np.isnan(pl[0]).sum())
+    reading.notices.add(PL_MESH_FILE, "no_hazard", message, warning=True, count=blank_count)
+
+    columns = _columns(survey, cells, pga_gal=pga_gal, pl=pl)
+    history = history_lines("liquefy", _steps(survey, options), reading.files)
+    return mesh_csv(grid, cells.keys, columns, history)
 
 
-def assign_logs(
-    grid: Grid, logs: list[Log], usable: list[int], within_km: float | None, models: CellValues | None
-) -> tuple[Ints, Ints, Floats]:
-    """Cells, each one's log, and the distance to it (NaN where it was assigned)."""
-    placed = np.array([number for number in usable if np.isfinite(logs[number].lon + logs[number].lat)], dtype=np.int64)
-    found = []
-    if models:
-        if models.grid != grid:
-            raise InputError(
-                f"{models.label}: the ground models are on the {models.grid.level} mesh, not {grid.level}. "
-                f"Give --mesh {models.grid.level}."
-            )
-        found.append((models.keys, models.values.astype(np.int64), np.full(len(models.keys), np.nan)))
-    if within_km and len(placed):
-        keys, nearest, distance_km = _nearest(
-            grid, np.array([(logs[number].lon, logs[number].lat) for number in placed]), within_km
-        )
-        free = np.isnan(models.at(keys)) if models else np.ones(len(keys), dtype=bool)
-        found.append((keys[free], placed[nearest[free]], distance_km[free]))
-    if not found:
-        raise InputError(
-            "No usable log has a position, so no mesh can be made. Add latitude and longitude, or assign ground models."
-        )
-    keys, log, distance_km = (np.concatenate(parts) for parts in zip(*found, strict=True))
-    return keys, log, distance_km
+def _pl_by_method(survey: Survey, log_of_cell: Ints, pga_gal: Floats) -> Floats:
+    """A row for each method, and a column for each cell."""
+    pl = np.full((len(survey.methods), len(log_of_cell)), np.nan)
+    cells_by_log = pd.Series(log_of_cell).groupby(log_of_cell).indices
+    for index, cells in cells_by_log.items():
+        profile = survey.profiles.get(index)
+        if profile:
+            pl[:, cells] = [profile.pl(method, pga_gal[cells]) for method in survey.methods]
+    pl[:, np.isnan(pga_gal)] = np.nan
+    return pl
 
 
-def _nearest(grid: Grid, places: Floats, within_km: float) -> tuple[Ints, Ints, Floats]:
-    from scipy.spatial import KDTree
+def _columns(survey: Survey, cells: Assignment, *, pga_gal: Floats, pl: Floats) -> dict[str, Array]:
+    # An assessment finds the column `pl` by itself, so the first method takes that name.
+    columns = {"pl": pl[0].round(_PL_DECIMALS)}
+    for method, values in zip(survey.methods[1:], pl[1:], strict=True):
+        columns[f"pl_{method.name}"] = values.round(_PL_DECIMALS)
+    log_names = np.array([log.name for log in survey.logs])
+    columns["pga_gal"] = pga_gal
+    columns["log"] = log_names[cells.log]
+    columns["distance_km"] = cells.distance_km.round(_DISTANCE_DECIMALS)
+    return columns
 
-    # Generous, as cells are not square.
-    reach = int(1.6 * within_km * 1000 / grid.cell_size_m) + 1
-    row, column = rows_and_columns(distinct_cells(grid.keys_at(*places.T))[0])
-    steps = np.arange(-reach, reach + 1)
-    limits.refuse_over(len(steps) ** 2, limits.MADE_CELLS, "The distance", "cells", "Lower --within-km.")
-    keys = cell_keys(row, column)
-    # Widening one axis at a time, and merging in between, keeps clustered logs from multiplying the cells.
-    for step_row, step_column in ((steps, 0 * steps), (0 * steps, steps)):
-        row, column = rows_and_columns(keys)
-        limits.refuse_over(
-            len(keys) * len(steps), 10 * limits.MADE_CELLS, "The distance", "cells", "Lower --within-km."
-        )
-        keys = distinct_cells(cell_keys(row[:, None] + step_row, column[:, None] + step_column).ravel())[0]
-    distance_km, nearest = KDTree(cartesian_km(*places.T)).query(
-        cartesian_km(*grid.centres(keys)), distance_upper_bound=within_km
+
+def _steps(survey: Survey, options: LiquefyOptions) -> list[Message]:
+    method = survey.methods[0]
+    method_step = Message(
+        "liquefy.method",
+        "pl by {method}: {source} ({verification})",
+        method=method.name,
+        source=method.source,
+        verification=WORDING[method.verification],
     )
-    reached = np.isfinite(distance_km)
-    return keys[reached], nearest[reached], distance_km[reached]
+    return [
+        method_step,
+        Message("liquefy.pga", "PGA: {description}", description=survey.pga.description),
+        _assignment_step(options, usable_count=len(survey.profiles)),
+        _soils_step(options),
+    ]
+
+
+def _assignment_step(options: LiquefyOptions, usable_count: int) -> Message:
+    if not options.within_km:
+        return Message(
+            "liquefy.by_model",
+            "Each cell takes the ground model assigned to it ({count} usable logs). Other cells have no value",
+            count=usable_count,
+        )
+    if not options.ground_models:
+        return Message(
+            "liquefy.by_distance",
+            "Each cell takes the nearest log within {within_km} km of its centre ({count} usable logs). "
+            "Other cells have no value",
+            within_km=options.within_km,
+            count=usable_count,
+        )
+    return Message(
+        "liquefy.by_model_or_distance",
+        "Each cell takes the ground model assigned to it or else the nearest log within {within_km} km of its centre "
+        "({count} usable logs). Other cells have no value",
+        within_km=options.within_km,
+        count=usable_count,
+    )
+
+
+def _soils_step(options: LiquefyOptions) -> Message:
+    if options.soils:
+        return Message("liquefy.own_soils", "What a log lacks comes from {file}", file=options.soils.name)
+    return Message("liquefy.packaged_soils", "What a log lacks comes from the packaged soil table (partly unverified)")

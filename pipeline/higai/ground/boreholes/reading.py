@@ -11,37 +11,50 @@ from higai.hazard.soil import Method
 from higai.inputs.sources import resolve
 from higai.inputs.toml_file import read_toml
 from higai.verification import WORDING
-from higai_layers.errors import InputError
+from higai_layers.errors import InputError, reason
+from higai_layers.messages import Message, at
+from higai_layers.notices import Notices
 from higai_layers.read.source import ReadContext
 from higai_layers.read.table import TABLE_SUFFIXES
 from higai_layers.read.text import require_file, unique_names
 
 
 def read_logs(paths: Sequence[Path], reading: ReadContext) -> list[Log]:
-    """A folder stands for the XML files in and below it or, if it has none, for its tables."""
+    """Every log, under a name of its own. One that cannot be read has a `fault`."""
     files: list[Path] = []
     for path in paths:
-        require_file(path)
-        inside = sorted(path.rglob("*")) if path.is_dir() else []
-        found = [each for each in inside if each.suffix.lower() == ".xml"] or [
-            each for each in inside if each.suffix.lower() in TABLE_SUFFIXES
-        ]
-        if path.is_dir() and not found:
-            raise InputError(f"{path}: the folder holds no XML logs and no tables. Check the path.")
-        files += found or [path]
-    logs = []
-    for path in dict.fromkeys(files):
-        try:
-            if path.suffix.lower() == ".xml":
-                reading.files.append(path)
-                logs.append(read_mlit(path, reading.notices))
-            else:
-                logs += read_plain(path, reading)
-        except InputError as error:
-            logs.append(Log(path.stem, fault=str(error)))
-    for log, name in zip(logs, unique_names(log.name for log in logs), strict=True):
+        files += _log_files(path)
+    logs: list[Log] = []
+    for file in dict.fromkeys(files):
+        logs += _read_file(file, reading)
+    names = unique_names(log.name for log in logs)
+    for log, name in zip(logs, names, strict=True):
         log.name = name
     return logs
+
+
+def _log_files(path: Path) -> list[Path]:
+    """A folder stands for the XML files in and below it or, if it has none, for its tables."""
+    require_file(path)
+    if not path.is_dir():
+        return [path]
+    inside = sorted(path.rglob("*"))
+    xml_files = [file for file in inside if file.suffix.lower() == ".xml"]
+    tables = [file for file in inside if file.suffix.lower() in TABLE_SUFFIXES]
+    if not xml_files and not tables:
+        fault = Message("borehole.empty_folder", "the folder holds no XML logs and no tables. Check the path.")
+        raise InputError(at(str(path), fault))
+    return xml_files or tables
+
+
+def _read_file(path: Path, reading: ReadContext) -> list[Log]:
+    try:
+        if path.suffix.lower() == ".xml":
+            reading.files.append(path)
+            return [read_mlit(path, reading.notices)]
+        return read_plain(path, reading)
+    except InputError as error:
+        return [Log(path.stem, fault=reason(error))]
 
 
 def read_methods(
@@ -51,13 +64,32 @@ def read_methods(
     methods = []
     for name in dict.fromkeys(names):
         if name.lower().endswith(".toml"):
-            reading.files.append(path := resolve(folder, name))
-            methods.append(resolve_method(read_toml(path), magnitude, motion_type, path.name))
+            path = resolve(folder, name)
+            reading.files.append(path)
+            method = resolve_method(read_toml(path), magnitude, motion_type, path.name)
         else:
-            methods.append(resolve_method(name, magnitude, motion_type))
-    if len({method.name for method in methods}) < len(methods):
-        raise InputError(f"Two of the methods {list(names)} have the same name. Rename one in its file.")
+            method = resolve_method(name, magnitude, motion_type)
+        methods.append(method)
+
+    distinct_names = {method.name for method in methods}
+    if len(distinct_names) < len(methods):
+        raise InputError(
+            Message(
+                "borehole.methods_share_name",
+                "Two of the methods {names} have the same name. Rename one in its file.",
+                names=repr(list(names)),
+            )
+        )
     for method in methods:
-        message = f"{method.source}; {WORDING[method.verification]}."
-        reading.notices.add(method.name, "unverified", message, warning=method.verification == "unverified")
+        _note_source(method, reading.notices)
     return methods
+
+
+def _note_source(method: Method, notices: Notices) -> None:
+    message = Message(
+        "borehole.method_source",
+        "{source}; {verification}.",
+        source=method.source,
+        verification=WORDING[method.verification],
+    )
+    notices.add(method.name, "unverified", message, warning=method.verification == "unverified")

@@ -1,23 +1,26 @@
-"""A record's measures and spectra, and the files that hold them."""
+"""A record's measures and spectra."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from higai import hazard
 from higai.ground.records.formats import Record
-from higai.results.publishing import publish_listed
-from higai_layers.errors import InputError
-from higai_layers.write.text import csv_bytes
+from higai_layers.arrays import Floats
+from higai_layers.errors import faults_at
 
 _PERIODS_S = np.geomspace(0.05, 10, 100).round(4)
+_DECIMALS = 3
+# A record ends in shaking if its last seconds reach this share of its peak.
 _ENDING_S = 2.0
+_ENDING_SHARE = 0.5
 
 
 @dataclass
 class Measures:
+    """The fields are the keys that `--json` prints. SI and PGV are in cm/s, and PGA in gal."""
+
     name: str
     station: str
     intensity: float
@@ -27,47 +30,47 @@ class Measures:
     pgv: float
 
 
+def without_offset(gal: Floats) -> Floats:
+    """Each component about its own mean."""
+    return gal - gal.mean(axis=1, keepdims=True)
+
+
 def ends_in_shaking(record: Record) -> bool:
-    swing = np.abs(record.gal - record.gal.mean(axis=1, keepdims=True))
-    return bool(swing[:, -round(_ENDING_S / record.interval_s) :].max() >= 0.5 * swing.max())
+    swing_gal = np.abs(without_offset(record.gal))
+    ending_samples = round(_ENDING_S / record.interval_s)
+    ending_peak_gal = swing_gal[:, -ending_samples:].max()
+    return bool(ending_peak_gal >= _ENDING_SHARE * swing_gal.max())
 
 
-def measure(record: Record) -> Measures:
-    ns, ew, ud = record.gal
-    horizontal = {"ns_gal": ns, "ew_gal": ew, "interval_s": record.interval_s}
-    try:
-        intensity = hazard.jma_intensity(ud_gal=ud, **horizontal)
-    except InputError as error:
-        raise InputError(f"{record.name}: {error}") from None
-    peaks = (
-        round(each(**horizontal), 3)
-        for each in (hazard.spectrum_intensity, hazard.peak_acceleration, hazard.peak_velocity)
+def measures_of(record: Record) -> Measures:
+    ns_gal, ew_gal, ud_gal = record.gal
+    interval_s = record.interval_s
+    with faults_at(record.name):
+        intensity = hazard.jma_intensity(ns_gal=ns_gal, ew_gal=ew_gal, ud_gal=ud_gal, interval_s=interval_s)
+    intensity_class = hazard.intensity_class(intensity=intensity)
+    si_cm_s = hazard.spectrum_intensity(ns_gal=ns_gal, ew_gal=ew_gal, interval_s=interval_s)
+    pga_gal = hazard.peak_acceleration(ns_gal=ns_gal, ew_gal=ew_gal, interval_s=interval_s)
+    pgv_cm_s = hazard.peak_velocity(ns_gal=ns_gal, ew_gal=ew_gal, interval_s=interval_s)
+    return Measures(
+        name=record.name,
+        station=record.station,
+        intensity=intensity,
+        intensity_class=str(intensity_class),
+        si=round(si_cm_s, _DECIMALS),
+        pga=round(pga_gal, _DECIMALS),
+        pgv=round(pgv_cm_s, _DECIMALS),
     )
-    return Measures(record.name, record.station, intensity, str(hazard.intensity_class(intensity=intensity)), *peaks)
 
 
-def spectra(record: Record, damping: float) -> pd.DataFrame:
-    frame = pd.DataFrame({"record": record.name, "damping": damping, "period_s": _PERIODS_S})
-    for name, series in zip(("ns", "ew"), record.gal, strict=False):
-        frame[f"sa_{name}_gal"], frame[f"sv_{name}_cm_s"] = hazard.response_spectra(
-            acceleration_gal=series,
-            interval_s=record.interval_s,
-            period_s=np.maximum(_PERIODS_S, record.interval_s),
-            damping=damping,
+def spectra_of(record: Record, damping: float) -> pd.DataFrame:
+    """Acceleration and velocity response of the two horizontal components, a row for each period."""
+    spectra = pd.DataFrame({"record": record.name, "damping": damping, "period_s": _PERIODS_S})
+    periods_s = np.maximum(_PERIODS_S, record.interval_s)
+    ns_gal, ew_gal, _ = record.gal
+    for component, gal in (("ns", ns_gal), ("ew", ew_gal)):
+        acceleration_gal, velocity_cm_s = hazard.response_spectra(
+            acceleration_gal=gal, interval_s=record.interval_s, period_s=periods_s, damping=damping
         )
-    return frame
-
-
-def write_records(
-    folder: Path, records: list[Record], measures: list[Measures], damping: float, inputs: list[Path]
-) -> None:
-    from higai.ground.records.plot import comparison_png
-
-    frames = [spectra(record, damping) for record in records]
-    table = pd.DataFrame(measures).rename(columns={"si": "si_cm_s", "pga": "pga_gal", "pgv": "pgv_cm_s"})
-    contents = {
-        "records.csv": csv_bytes(table),
-        "spectra.csv": csv_bytes(pd.concat(frames)),
-        "records.png": comparison_png(records, measures, frames, damping),
-    }
-    publish_listed(folder, "record", contents, inputs)
+        spectra[f"sa_{component}_gal"] = acceleration_gal
+        spectra[f"sv_{component}_cm_s"] = velocity_cm_s
+    return spectra

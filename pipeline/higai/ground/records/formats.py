@@ -4,18 +4,27 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from higai_layers.arrays import Floats
-from higai_layers.errors import InputError
+from higai_layers.errors import InputError, faults_at
+from higai_layers.messages import Message, at
 from higai_layers.notices import Notices
 from higai_layers.read.table import read_table
 from higai_layers.read.text import read_text
 
 COMPONENTS = ("NS", "EW", "UD")
-_NIED_SUFFIX = re.compile(r"\.(NS|EW|UD)([12]?)", re.IGNORECASE)
+_JMA_SUFFIXES = (".csv", ".txt", ".xlsx")
+_NIED_SUFFIX = re.compile(r"\.(NS|EW|UD)(?P<sensor>[12]?)", re.IGNORECASE)
+# KiK-net's two sensors, by the digit that ends the suffix, as they stand in a record's name.
+_NIED_SENSORS = {"1": " borehole", "2": " surface"}
 _NIED_HEADER_LINES = 17
+_NIED_KEY_WIDTH = 18
+# How far the data's peak may lie from the header's: this share of it, and this much more.
+_PEAK_TOLERANCE_SHARE = 0.05
+_PEAK_TOLERANCE_GAL = 0.01
 
 
 @dataclass
@@ -29,72 +38,151 @@ class Record:
 
 def record_files(paths: Iterable[Path]) -> list[tuple[Path, ...]]:
     """The files of each record. One of NIED's component files stands for all three."""
-    found = []
-    for path in paths:
-        suffix = _NIED_SUFFIX.fullmatch(path.suffix)
-        spell = str.lower if path.suffix.islower() else str.upper
-        found.append(
-            tuple(path.with_suffix(spell(f".{each}{suffix[2]}")) for each in COMPONENTS) if suffix else (path,)
-        )
-    return list(dict.fromkeys(found))
+    groups = [_files_of_record(path) for path in paths]
+    return list(dict.fromkeys(groups))
+
+
+def _files_of_record(path: Path) -> tuple[Path, ...]:
+    nied = _NIED_SUFFIX.fullmatch(path.suffix)
+    if not nied:
+        return (path,)
+    suffixes = [f".{component}{nied['sensor']}" for component in COMPONENTS]
+    if path.suffix.islower():
+        suffixes = [suffix.lower() for suffix in suffixes]
+    return tuple(path.with_suffix(suffix) for suffix in suffixes)
 
 
 def read_record(files: tuple[Path, ...]) -> Record:
     if len(files) == 1:
         return _read_jma(files[0])
-    headers, series = zip(*map(_read_nied, files), strict=True)
-    if len(set(headers)) > 1 or len({len(each) for each in series}) > 1:
-        raise InputError(f"{files[0].stem}: the three components differ in station, time or length. Copy them again.")
-    station, _, rate_hz = headers[0]
-    sensor = {"1": " borehole", "2": " surface"}.get(files[0].suffix[-1], "")
-    return Record(files[0].stem + sensor, station, 1 / rate_hz, np.stack(series))
+    return _read_nied(files)
 
 
-def _read_nied(path: Path) -> tuple[tuple[str, str, float], Floats]:
-    text = read_text(path)
-    lines = text.splitlines()
-    header = {line[:18].strip(): line[18:].strip() for line in lines[:_NIED_HEADER_LINES]}
+class _NiedComponent(NamedTuple):
+    """What one of NIED's files holds."""
+
+    station: str
+    start_time: str
+    rate_hz: float
+    stated_duration_s: float
+    stated_peak_gal: float
+    gal: Floats
+
+
+def _read_nied(files: tuple[Path, ...]) -> Record:
+    components = [_read_component(path) for path in files]
+    first_file = files[0]
+    recordings = {(each.station, each.start_time, each.rate_hz, len(each.gal)) for each in components}
+    if len(recordings) > 1:
+        fault = Message(
+            "record.components_differ", "the three components differ in station, time or length. Copy them again."
+        )
+        raise InputError(at(first_file.stem, fault))
+    sensor = _NIED_SENSORS.get(first_file.suffix[-1], "")
+    return Record(
+        name=first_file.stem + sensor,
+        station=components[0].station,
+        interval_s=1 / components[0].rate_hz,
+        gal=np.stack([component.gal for component in components]),
+    )
+
+
+def _read_component(path: Path) -> _NiedComponent:
+    lines = read_text(path).splitlines()
     try:
-        rate_hz, duration_s = float(header["Sampling Freq(Hz)"].removesuffix("Hz")), float(header["Duration Time(s)"])
-        gal, counts = map(float, header["Scale Factor"].split("(gal)/"))
-        identity, stated_peak = (
-            (header["Station Code"], header["Record Time"], rate_hz),
-            float(header["Max. Acc. (gal)"]),
-        )
-        series = np.array(" ".join(lines[_NIED_HEADER_LINES:]).split(), dtype=float) * (gal / counts)
+        component = _parse_component(lines)
     except (KeyError, ValueError, ZeroDivisionError) as error:
-        raise InputError(f"{path.name}: not a K-NET or KiK-net ASCII file ({error}). Copy it again.") from None
-    if len(series) < max(round(rate_hz * duration_s), 1):
-        raise InputError(
-            f"{path.name}: the record is cut short: {len(series):,} samples where {duration_s:g} s at {rate_hz:g} Hz "
-            f"needs {round(rate_hz * duration_s):,}. Copy it again."
+        fault = Message("record.not_nied", "not a K-NET or KiK-net ASCII file ({error}). Copy it again.", error=error)
+        raise InputError(at(path.name, fault)) from None
+    with faults_at(path.name):
+        _require_stated_length(component)
+        _require_stated_peak(component)
+    return component
+
+
+def _parse_component(lines: list[str]) -> _NiedComponent:
+    header = {}
+    for line in lines[:_NIED_HEADER_LINES]:
+        key = line[:_NIED_KEY_WIDTH].strip()
+        header[key] = line[_NIED_KEY_WIDTH:].strip()
+    rate_hz = float(header["Sampling Freq(Hz)"].removesuffix("Hz"))
+    duration_s = float(header["Duration Time(s)"])
+    scale_parts = header["Scale Factor"].split("(gal)/")
+    scale_gal, scale_counts = [float(part) for part in scale_parts]
+    station = header["Station Code"]
+    start_time = header["Record Time"]
+    peak_gal = float(header["Max. Acc. (gal)"])
+
+    body = " ".join(lines[_NIED_HEADER_LINES:])
+    counts = np.array(body.split(), dtype=float)
+    gal = counts * (scale_gal / scale_counts)
+    return _NiedComponent(station, start_time, rate_hz, duration_s, peak_gal, gal)
+
+
+def _require_stated_length(component: _NiedComponent) -> None:
+    needed = round(component.rate_hz * component.stated_duration_s)
+    if len(component.gal) >= max(needed, 1):
+        return
+    raise InputError(
+        Message(
+            "record.too_few_samples",
+            "the record is cut short: {count:,} samples where {duration_s:g} s at {rate_hz:g} Hz needs {needed:,}. "
+            "Copy it again.",
+            count=len(component.gal),
+            duration_s=component.stated_duration_s,
+            rate_hz=component.rate_hz,
+            needed=needed,
         )
-    peak = np.abs(series - series.mean()).max()
-    if not abs(peak - stated_peak) <= 0.05 * stated_peak + 0.01:
-        raise InputError(
-            f"{path.name}: the data peak at {peak:.3f} gal, but the header says {stated_peak}. Copy it again."
+    )
+
+
+def _require_stated_peak(component: _NiedComponent) -> None:
+    peak_gal = np.abs(component.gal - component.gal.mean()).max()
+    stated_gal = component.stated_peak_gal
+    tolerance_gal = _PEAK_TOLERANCE_SHARE * stated_gal + _PEAK_TOLERANCE_GAL
+    if abs(peak_gal - stated_gal) <= tolerance_gal:
+        return
+    raise InputError(
+        Message(
+            "record.peak_differs",
+            "the data peak at {peak_gal:.3f} gal, but the header says {stated_gal}. Copy it again.",
+            peak_gal=peak_gal,
+            stated_gal=stated_gal,
         )
-    return identity, series
+    )
 
 
 def _read_jma(path: Path) -> Record:
-    if path.suffix.lower() not in (".csv", ".txt", ".xlsx"):
-        raise InputError(
-            f"{path.name}: not a record that higai reads. Give JMA's .csv, or NIED's .NS, .EW and .UD files."
+    if path.suffix.lower() not in _JMA_SUFFIXES:
+        fault = Message(
+            "record.unknown_format",
+            "not a record that higai reads. Give JMA's .csv, or NIED's .NS, .EW and .UD files.",
         )
+        raise InputError(at(path.name, fault))
     table = read_table(path, Notices(), hints=COMPONENTS)
-    head = "\n".join(table.preamble)
-    rate, unit = re.search(r"SAMPLING RATE\s*=\s*([\d.]+)", head), re.search(r"UNIT\s*=\s*(\S*)", head)
-    if not rate or not float(rate[1]) or not unit or not unit[1].lower().startswith("gal"):
-        raise InputError(
-            f"{path.name}: the header lacks SAMPLING RATE= or UNIT = gal. Give a record in JMA's CSV form."
+    header = "\n".join(table.preamble)
+    rate_hz = float(_jma_field(header, r"SAMPLING RATE\s*=\s*([\d.]+)") or 0)
+    unit = _jma_field(header, r"UNIT\s*=\s*(\S*)")
+    if not rate_hz or not unit.lower().startswith("gal"):
+        fault = Message(
+            "record.not_jma", "the header lacks SAMPLING RATE= or UNIT = gal. Give a record in JMA's CSV form."
         )
-    gal, rate_hz = np.stack([table.numbers(name, blanks=False) for name in COMPONENTS]), float(rate[1])
+        raise InputError(at(path.name, fault))
+
+    gal = np.stack([table.numbers(component, blanks=False) for component in COMPONENTS])
     # The format states no length, but JMA's records are whole seconds long.
     if len(table) % rate_hz:
-        raise InputError(
-            f"{path.name}: the record is cut short: it stops at {len(table) / rate_hz:g} s, in mid-second. "
-            "Copy it again."
+        fault = Message(
+            "record.stops_mid_second",
+            "the record is cut short: it stops at {duration_s:g} s, in mid-second. Copy it again.",
+            duration_s=len(table) / rate_hz,
         )
-    station = re.search(r"SITE CODE\s*=\s*([^,\n]*)", head)
-    return Record(path.stem, station[1].strip() if station else "", 1 / rate_hz, gal)
+        raise InputError(at(path.name, fault))
+    station = _jma_field(header, r"SITE CODE\s*=\s*([^,\n]*)").strip()
+    return Record(name=path.stem, station=station, interval_s=1 / rate_hz, gal=gal)
+
+
+def _jma_field(header: str, pattern: str) -> str:
+    """The pattern's group; empty if the header lacks it."""
+    found = re.search(pattern, header)
+    return found[1] if found else ""

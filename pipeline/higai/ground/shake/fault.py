@@ -6,17 +6,21 @@ from typing import Literal
 import numpy as np
 from pydantic import Field, model_validator
 
+from higai.ground.shake.shaking import Shaking, conversion_step
 from higai.ground.shake.site import Site
 from higai.hazard.attenuation import MOST_MW, attenuation_pga, attenuation_pgv, fault_distance, hypocentral_distance_km
-from higai.hazard.conversions import converted, relation
+from higai.hazard.conversions import converted
 from higai.inputs.toml_file import read_toml
 from higai.schema import Schema, validate
 from higai_layers.arrays import Floats
 from higai_layers.ellipsoid import cartesian_km
-from higai_layers.errors import InputError
+from higai_layers.errors import InputError, faults_at
+from higai_layers.messages import Message
 
 # Beyond this, a slip in the coordinates is likelier than a wish for such weak shaking.
 _FURTHEST_KM = 300
+_LONGEST_KM = 2000
+_WIDEST_KM = 500
 
 
 class _Place(Schema):
@@ -29,6 +33,8 @@ class _Hypocentre(_Place):
 
 
 class Fault(Schema):
+    """A fault file: either a point source, or a plane that hangs from a trace."""
+
     title: str = ""
     mw: float = Field(ge=3, le=10)
     type: Literal["crustal", "interplate", "intraslab"]
@@ -40,65 +46,156 @@ class Fault(Schema):
 
     @model_validator(mode="after")
     def _possible(self) -> "Fault":
-        plane = [key for key in ("trace", "dip_deg", "top_km", "bottom_km") if getattr(self, key) is not None]
-        if len(plane) != (0 if self.hypocentre else 4):
-            raise ValueError("give either `hypocentre`, or all of `trace`, `dip_deg`, `top_km` and `bottom_km`.")
-        if self.trace and (self.bottom_km or 0) <= (self.top_km or 0):
-            raise ValueError(f"bottom_km ({self.bottom_km}) must be deeper than top_km ({self.top_km}).")
-        if self.trace and (self.length_km > 2000 or self.width_km > 500):
-            raise ValueError(
-                f"the fault would be {self.length_km:,.0f} km long and {self.width_km:,.0f} km wide. Check "
-                "the trace, dip and depths."
-            )
+        self._require_point_or_plane()
+        if self.trace:
+            self._require_possible_plane()
         return self
+
+    def _require_point_or_plane(self) -> None:
+        plane_values = (self.trace, self.dip_deg, self.top_km, self.bottom_km)
+        is_given = [value is not None for value in plane_values]
+        is_point = self.hypocentre is not None and not any(is_given)
+        is_plane = self.hypocentre is None and all(is_given)
+        if not (is_point or is_plane):
+            raise InputError(
+                Message(
+                    "shake.point_or_plane",
+                    "give either `hypocentre`, or all of `trace`, `dip_deg`, `top_km` and `bottom_km`.",
+                )
+            )
+
+    def _require_possible_plane(self) -> None:
+        assert self.top_km is not None and self.bottom_km is not None
+        if self.bottom_km <= self.top_km:
+            raise InputError(
+                Message(
+                    "shake.fault_upside_down",
+                    "bottom_km ({bottom_km}) must be deeper than top_km ({top_km}).",
+                    bottom_km=self.bottom_km,
+                    top_km=self.top_km,
+                )
+            )
+        if self.length_km > _LONGEST_KM or self.width_km > _WIDEST_KM:
+            raise InputError(
+                Message(
+                    "shake.fault_too_large",
+                    "the fault would be {length_km:,.0f} km long and {width_km:,.0f} km wide. "
+                    "Check the trace, dip and depths.",
+                    length_km=self.length_km,
+                    width_km=self.width_km,
+                )
+            )
 
     @property
     def length_km(self) -> float:
-        corners = cartesian_km(*np.array([(place.lon, place.lat) for place in self.trace or ()]).T)
-        return float(np.linalg.norm(np.diff(corners, axis=0), axis=1).sum())
+        """Of a plane, along its trace."""
+        assert self.trace
+        lon = np.array([place.lon for place in self.trace])
+        lat = np.array([place.lat for place in self.trace])
+        segments_km = np.diff(cartesian_km(lon, lat), axis=0)
+        lengths_km = np.linalg.norm(segments_km, axis=1)
+        return float(lengths_km.sum())
 
     @property
     def width_km(self) -> float:
-        return float(((self.bottom_km or 0) - (self.top_km or 0)) / np.sin(np.radians(self.dip_deg or 90)))
+        """Of a plane, down its dip."""
+        assert self.dip_deg and self.top_km is not None and self.bottom_km is not None
+        height_km = self.bottom_km - self.top_km
+        return float(height_km / np.sin(np.radians(self.dip_deg)))
 
-    def distance_and_depth_km(self, lon: Floats, lat: Floats) -> tuple[Floats, float]:
-        if point := self.hypocentre:
-            return hypocentral_distance_km(lat, lon, point.lat, point.lon, point.depth_km), point.depth_km
-        assert self.trace and self.dip_deg and self.top_km is not None and self.bottom_km
-        trace = {"trace_lat": [place.lat for place in self.trace], "trace_lon": [place.lon for place in self.trace]}
-        distance_km = fault_distance(
-            lat=lat, lon=lon, dip_deg=self.dip_deg, top_km=self.top_km, bottom_km=self.bottom_km, **trace
+    @property
+    def mean_depth_km(self) -> float:
+        if self.hypocentre:
+            return self.hypocentre.depth_km
+        assert self.top_km is not None and self.bottom_km is not None
+        return (self.top_km + self.bottom_km) / 2
+
+    def distance_km(self, lon: Floats, lat: Floats) -> Floats:
+        """From these places on the surface to the nearest part of the fault."""
+        point = self.hypocentre
+        if point:
+            return hypocentral_distance_km(lat, lon, point.lat, point.lon, point.depth_km)
+        assert self.trace and self.dip_deg and self.top_km is not None and self.bottom_km is not None
+        return fault_distance(
+            lat=lat,
+            lon=lon,
+            trace_lat=[place.lat for place in self.trace],
+            trace_lon=[place.lon for place in self.trace],
+            dip_deg=self.dip_deg,
+            top_km=self.top_km,
+            bottom_km=self.bottom_km,
         )
-        return distance_km, (self.top_km + self.bottom_km) / 2
 
 
-def shake_from_fault(path: Path, site: Site, lon: Floats, lat: Floats) -> tuple[dict[str, Floats], list[str]]:
+def shake_from_fault(path: Path, site: Site, lon: Floats, lat: Floats) -> Shaking:
     """The four measures at these places, and how they were made."""
     fault = validate(Fault, read_toml(path), path.name)
-    try:
-        distance_km, depth_km = fault.distance_and_depth_km(lon, lat)
-    except InputError as error:
-        raise InputError(f"{path.name}: {error}") from None
-    pgv = attenuation_pgv(
-        mw=fault.mw, depth_km=depth_km, distance_km=distance_km, fault_type=fault.type
-    ) * site.amplification(lon, lat)
+    with faults_at(path.name):
+        distance_km = fault.distance_km(lon, lat)
+    depth_km = fault.mean_depth_km
+
+    bedrock_pgv = attenuation_pgv(mw=fault.mw, depth_km=depth_km, distance_km=distance_km, fault_type=fault.type)
+    pgv = bedrock_pgv * site.amplification(lon, lat)
     pga = attenuation_pga(mw=fault.mw, depth_km=depth_km, distance_km=distance_km, fault_type=fault.type)
     values = {
         "pgv": pgv,
         "pga": np.where(np.isnan(pgv), np.nan, pga),
-        **{name: converted(pgv, "pgv", name) for name in ("intensity", "si")},
+        "intensity": converted(pgv, "pgv", "intensity"),
+        "si": converted(pgv, "pgv", "si"),
     }
-    shape = f"{fault.length_km:.1f} km long and {fault.width_km:.1f} km wide" if fault.trace else "a point source"
-    lines = [
-        f"Fault: {fault.title or path.stem}: {fault.type} Mw {fault.mw:g} at a mean depth of {depth_km:g} km ({shape})",
-        f"Medians by Si and Midorikawa 1999 (seen in two secondary sources) at {distance_km.min():.1f} to "
-        f"{distance_km.max():.1f} km",
+    steps = [
+        _description(fault, title=fault.title or path.stem),
+        _attenuation_step(distance_km),
         site.description,
-        "pga is for average soil: the site changes only the other measures",
-        *(f"{name} from pgv: {relation('pgv', name)}" for name in ("intensity", "si")),
+        Message("shake.pga_on_average_soil", "pga is for average soil: the site changes only the other measures"),
+        conversion_step(origin="pgv", measure="intensity"),
+        conversion_step(origin="pgv", measure="si"),
+        *_cautions(fault, distance_km),
     ]
-    lines += [f"Mw was held to {MOST_MW} (seen in one secondary source)"] * (fault.mw > MOST_MW)
-    lines += [f"Warning: cells lie over {_FURTHEST_KM} km from the fault. Check its position"] * bool(
-        distance_km.max() > _FURTHEST_KM
+    return Shaking(values, steps)
+
+
+def _description(fault: Fault, title: str) -> Message:
+    if fault.hypocentre:
+        return Message(
+            "shake.point_source",
+            "Fault: {title}: {type} Mw {mw:g} at a mean depth of {depth_km:g} km (a point source)",
+            title=title,
+            type=fault.type,
+            mw=fault.mw,
+            depth_km=fault.mean_depth_km,
+        )
+    return Message(
+        "shake.plane_source",
+        "Fault: {title}: {type} Mw {mw:g} at a mean depth of {depth_km:g} km "
+        "({length_km:.1f} km long and {width_km:.1f} km wide)",
+        title=title,
+        type=fault.type,
+        mw=fault.mw,
+        depth_km=fault.mean_depth_km,
+        length_km=fault.length_km,
+        width_km=fault.width_km,
     )
-    return values, lines
+
+
+def _attenuation_step(distance_km: Floats) -> Message:
+    return Message(
+        "shake.attenuation",
+        "Medians by Si and Midorikawa 1999 (seen in two secondary sources) at {nearest_km:.1f} to {furthest_km:.1f} km",
+        nearest_km=distance_km.min(),
+        furthest_km=distance_km.max(),
+    )
+
+
+def _cautions(fault: Fault, distance_km: Floats) -> list[Message]:
+    cautions = []
+    if fault.mw > MOST_MW:
+        cautions.append(Message("shake.mw_held", "Mw was held to {mw} (seen in one secondary source)", mw=MOST_MW))
+    if distance_km.max() > _FURTHEST_KM:
+        far_away = Message(
+            "shake.far_from_fault",
+            "Warning: cells lie over {distance_km} km from the fault. Check its position",
+            distance_km=_FURTHEST_KM,
+        )
+        cautions.append(far_away)
+    return cautions

@@ -2,57 +2,75 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
 from higai.hazard.attenuation import pgv_amplification
+from higai.inputs.surfaces import SurfaceKeys, SurfaceOpener, ValueRules
 from higai_layers.arrays import Floats
-from higai_layers.errors import InputError
-from higai_layers.read.mesh_table import merge_cell_values, read_mesh_table
-from higai_layers.read.raster import RASTER_SUFFIXES, open_raster
-from higai_layers.read.source import ReadContext, Source
+from higai_layers.errors import InputError, reason
+from higai_layers.messages import Message, Text, at, sentences
+from higai_layers.read.source import Source
 from higai_layers.surface import Surface
 
-_COLUMNS = {"avs30": ("avs30", "AVS", "vs30", "平均S波速度"), "arv": ("ARV", "増幅率", "最大速度増幅率")}
-_FORMULAS = {
-    "avs30": "log amplification = 2.367 - 0.852 log AVS30 (seen in two secondary sources)",
-    "arv": "amplification = 1.41 ARV",
+SiteKind = Literal["avs30", "arv"]
+
+_VALUE_RULES: dict[SiteKind, ValueRules] = {
+    "avs30": ValueRules("AVS30", ("avs30", "AVS", "vs30", "平均S波速度")),
+    "arv": ValueRules("ARV", ("ARV", "増幅率", "最大速度増幅率")),
 }
 
 
 @dataclass
 class Site:
-    kind: str
-    label: str
+    """`label` says what the values are and where they come from, such as "AVS30 300 everywhere"."""
+
+    kind: SiteKind
+    label: Text
     constant: float | None = None
     surface: Surface | None = None
 
     @property
-    def description(self) -> str:
-        return f"Site: {self.kind.upper()} {self.label} and {_FORMULAS[self.kind]}"
+    def description(self) -> Message:
+        if self.kind == "avs30":
+            return Message(
+                "shake.site_by_avs30",
+                "Site: {label} and log amplification = 2.367 - 0.852 log AVS30 (seen in two secondary sources)",
+                label=self.label,
+            )
+        return Message("shake.site_by_arv", "Site: {label} and amplification = 1.41 ARV", label=self.label)
 
     def amplification(self, lon: Floats, lat: Floats) -> Floats:
-        """NaN where the mesh has no value. J-SHIS marks water with 0."""
-        if self.surface:
-            values = self.surface.at(self.surface.grid.keys_at(lon, lat))
-            values = np.where(values > 0, values, np.nan)
-        else:
-            values = np.full(len(lon), self.constant)
+        """NaN where the mesh has no value."""
+        values = self._values_at(lon, lat)
         try:
-            return pgv_amplification(avs30_m_s=values) if self.kind == "avs30" else pgv_amplification(arv=values)
+            if self.kind == "avs30":
+                return pgv_amplification(avs30_m_s=values)
+            return pgv_amplification(arv=values)
         except InputError as error:
-            raise InputError(f"{self.kind.upper()} {self.label}: {error} Check the column and its unit.") from None
+            remedy = Message("shake.check_site_column", "Check the column and its unit.")
+            raise InputError(at(self.label, sentences(reason(error), remedy))) from None
+
+    def _values_at(self, lon: Floats, lat: Floats) -> Floats:
+        if self.surface is None:
+            return np.full(len(lon), self.constant)
+        keys = self.surface.grid.keys_at(lon, lat)
+        values = self.surface.at(keys)
+        # J-SHIS marks water with 0.
+        return np.where(values > 0, values, np.nan)
 
 
-def read_site(kind: str, given: str, column: str | None, level: str | None, reading: ReadContext) -> Site:
-    if given.replace(".", "", 1).isdecimal():
-        return Site(kind, f"{given} everywhere", float(given))
-    source = Source(Path(given).name, Path(given))
-    if Path(given).suffix.lower() in RASTER_SUFFIXES:
-        band = int(column) if column and column.isdecimal() else column
-        return Site(kind, f"from {source.label}", surface=open_raster(source, band, reading))
-    cells = read_mesh_table(
-        source, reading, level=None, code=None, hints=[column] if column else _COLUMNS[kind], likely_level=level
-    )
-    name = cells.table.name(column) if column else cells.table.required(*_COLUMNS[kind])
-    return Site(kind, f"from {source.label}", surface=merge_cell_values([cells], [cells.table.numbers(name)]))
+def read_site(kind: SiteKind, given: str, column: str | None, opener: SurfaceOpener) -> Site:
+    """`given` is a number or a path. For a raster, `column` is the band's name or number."""
+    rules = _VALUE_RULES[kind]
+    is_number = given.replace(".", "", 1).isdecimal()
+    if is_number:
+        label = Message("shake.site_constant", "{quantity} {value} everywhere", quantity=rules.name, value=given)
+        return Site(kind, label, constant=float(given))
+
+    path = Path(given)
+    band = int(column) if column and column.isdecimal() else column
+    opened = opener.open([Source(path.name, path)], SurfaceKeys(column=column, band=band), rules)
+    label = Message("shake.site_file", "{quantity} from {file}", quantity=rules.name, file=path.name)
+    return Site(kind, label, surface=opened.surface)

@@ -1,28 +1,25 @@
 """Ground motion from station readings."""
 
+from collections.abc import Container
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import shapely
 
+from higai.ground.shake.shaking import Shaking, conversion_step
 from higai.ground.shake.site import Site
-from higai.hazard.conversions import converted, relation
+from higai.ground.shake.station_file import Stations, read_stations
+from higai.ground.shake.station_quality import error_step, unit_warning
+from higai.hazard.conversions import converted
 from higai.hazard.interpolation import NEIGHBOURS, interpolate_stations, leave_one_out
-from higai.hazard.measures import MEASURES
-from higai.inputs.hazard_values import COLUMN_NAMES, Scale
-from higai_layers.arrays import Floats
-from higai_layers.crs import Projection
+from higai.inputs.hazard_values import Scale
+from higai_layers.arrays import Bools, Floats
 from higai_layers.errors import InputError
-from higai_layers.messages import listing
-from higai_layers.overlay.shapes import to_geometries
-from higai_layers.read.coordinates import COORDINATE_NAMES, layer_from_table
-from higai_layers.read.features import is_table, open_layer, open_table
-from higai_layers.read.source import ReadContext, Source
-from higai_layers.read.table import Table
+from higai_layers.messages import Message, at
+from higai_layers.read.source import ReadContext
 
 # Each measure, with those it may be converted from if no station gives it, best first.
+# Intensity leads, as the others fall back on it.
 _ORIGINS = {
     "intensity": ("pgv", "si", "pga"),
     "pgv": ("si", "intensity"),
@@ -31,106 +28,142 @@ _ORIGINS = {
 }
 
 
+def shake_from_stations(
+    path: Path, site: Site | None, lon: Floats, lat: Floats, radius_km: float, reading: ReadContext
+) -> Shaking:
+    """The four measures at these places, and how they were made."""
+    stations = read_stations(path, reading)
+    is_near = _reach_the_area(stations, lon, lat, radius_km)
+    interpolation = _Interpolation(stations, is_near, site, lon, lat, radius_km)
+
+    values = {}
+    steps = _method_steps(path, site, radius_km)
+    for measure in stations.columns:
+        values[measure], measure_steps = interpolation.of(measure)
+        steps += measure_steps
+    for measure in _ORIGINS:
+        if measure not in stations.columns:
+            origin = _best_origin(measure, given=stations.columns)
+            values[measure] = converted(values[origin], origin, measure)
+            steps.append(conversion_step(origin=origin, measure=measure))
+    return Shaking(values, steps)
+
+
+def _reach_the_area(stations: Stations, lon: Floats, lat: Floats, radius_km: float) -> Bools:
+    """Which stations are within the radius of some place. Only they say anything about the error there."""
+    # With the roles swapped, a station gets a value just if a place is in its reach.
+    from_places = interpolate_stations(
+        lat=stations.lat, lon=stations.lon, station_lat=lat, station_lon=lon, values=0, radius_km=radius_km
+    )
+    is_near = np.isfinite(from_places)
+    if not is_near.any():
+        fault = Message(
+            "shake.no_station_near",
+            "no station is within {radius_km:g} km of the area. Check the area, or raise --radius-km.",
+            radius_km=radius_km,
+        )
+        raise InputError(at(stations.table.label, fault))
+    return is_near
+
+
+def _method_steps(path: Path, site: Site | None, radius_km: float) -> list[Message]:
+    weighting = Message(
+        "shake.stations",
+        "Stations: {file}. The {count} nearest within {radius_km:g} km weighted by 1/distance^2",
+        file=path.name,
+        count=NEIGHBOURS,
+        radius_km=radius_km,
+    )
+    if site is None:
+        return [weighting]
+    return [weighting, site.description, Message("shake.at_bedrock", "All but pga were interpolated at bedrock")]
+
+
+def _best_origin(measure: str, given: Container[str]) -> str:
+    *preferred, last_resort = _ORIGINS[measure]
+    for origin in preferred:
+        if origin in given:
+            return origin
+    return last_resort
+
+
 @dataclass
-class _Stations:
-    table: Table
+class _Interpolation:
+    """From the stations to the places at `lon` and `lat`."""
+
+    stations: Stations
+    is_near: Bools
+    site: Site | None
     lon: Floats
     lat: Floats
+    radius_km: float
 
+    def of(self, measure: str) -> tuple[Floats, list[Message]]:
+        """A measure that the stations give, at each place; and what the history says of it."""
+        stations = self.stations
+        readings, classed = Scale(measure).read_column(stations.table, stations.columns[measure])
+        station_amplification = self._amplification(measure, stations.lon, stations.lat)
+        place_amplification = self._amplification(measure, self.lon, self.lat)
 
-def _read(path: Path, reading: ReadContext) -> _Stations:
-    source, table = Source(path.name, path), None
-    if is_table(source):
-        # The columns are kept as text, which tells intensity 6 from 6.0.
-        table = open_table(
-            source, reading, [*COORDINATE_NAMES, *(name for names in COLUMN_NAMES.values() for name in names)]
+        station_field = _to_field(measure, readings, station_amplification)
+        self._require_usable_station(measure, station_field)
+        place_field = interpolate_stations(
+            lat=self.lat,
+            lon=self.lon,
+            station_lat=stations.lat,
+            station_lon=stations.lon,
+            values=station_field,
+            radius_km=self.radius_km,
         )
-    layer = open_layer(source, reading) if table is None else layer_from_table(table, source, reading)
-    if layer.crs is None:
-        raise InputError(f"{path.name}: the stations have no CRS. Give their latitude and longitude.")
-    batch = layer.whole()
-    points = shapely.bounds(shapely.centroid(to_geometries(batch.geometry)))
-    return _Stations(table or batch.table, *Projection.of(layer.crs).to_lonlat(points[:, 0], points[:, 1]))
+        values = _from_field(measure, place_field, place_amplification)
+
+        field_from_others = leave_one_out(
+            station_lat=stations.lat, station_lon=stations.lon, values=station_field, radius_km=self.radius_km
+        )
+        estimates = _from_field(measure, field_from_others, station_amplification)
+        errors = _to_field(measure, estimates) - _to_field(measure, readings)
+        unused_count = int(np.isnan(station_field[self.is_near]).sum())
+        steps = [error_step(measure, errors[self.is_near], unused_count=unused_count, classed=classed)]
+        warning = unit_warning(measure, readings[self.is_near])
+        if warning:
+            steps.append(warning)
+        return values, steps
+
+    def _amplification(self, measure: str, lon: Floats, lat: Floats) -> Floats | None:
+        """None where the measure is interpolated at the surface."""
+        if self.site is None or measure == "pga":
+            return None
+        return self.site.amplification(lon, lat)
+
+    def _require_usable_station(self, measure: str, station_field: Floats) -> None:
+        if np.isfinite(station_field[self.is_near]).any():
+            return
+        fault = Message(
+            "shake.no_usable_station",
+            "no station near the area has both {column!r} and a site value. Fill in or remove the column.",
+            column=self.stations.columns[measure],
+        )
+        raise InputError(at(self.stations.table.label, fault))
 
 
-def _to_field(measure: str, values: Floats, amplification: Floats | None) -> Floats:
+def _to_field(measure: str, values: Floats, amplification: Floats | None = None) -> Floats:
     """The quantity that is interpolated: intensity or a logarithm, at bedrock if the site is known."""
     if measure == "intensity":
-        return values if amplification is None else np.log10(converted(values, "intensity", "pgv") / amplification)
-    return np.log10(np.where(values > 0, values, np.nan) / (1 if amplification is None else amplification))
+        if amplification is None:
+            return values
+        pgv = converted(values, "intensity", "pgv")
+        return np.log10(pgv / amplification)
+    positive = np.where(values > 0, values, np.nan)
+    if amplification is None:
+        return np.log10(positive)
+    return np.log10(positive / amplification)
 
 
 def _from_field(measure: str, field: Floats, amplification: Floats | None) -> Floats:
+    """The inverse of `_to_field`."""
+    if amplification is None:
+        return field if measure == "intensity" else 10**field
+    at_surface = 10**field * amplification
     if measure == "intensity":
-        return field if amplification is None else converted(10**field * amplification, "pgv", "intensity")
-    return 10**field * (1 if amplification is None else amplification)
-
-
-def shake_from_stations(
-    path: Path, site: Site | None, lon: Floats, lat: Floats, radius_km: float, reading: ReadContext
-) -> tuple[dict[str, Floats], list[str]]:
-    """The four measures at these places, and how they were made."""
-    stations = _read(path, reading)
-    table = stations.table
-    columns = {measure: column for measure in _ORIGINS if (column := table.optional(*COLUMN_NAMES[measure]))}
-    if not columns:
-        raise InputError(
-            f"{table.label}: no column is named intensity (計測震度), pga, pgv or si. The columns are: "
-            f"{listing(table.names)}."
-        )
-    lines = [f"Stations: {path.name}. The {NEIGHBOURS} nearest within {radius_km:g} km weighted by 1/distance^2"]
-    lines += [site.description, "All but pga were interpolated at bedrock"] if site else []
-    # Only stations that can reach the area say anything about the error there.
-    near = np.isfinite(
-        interpolate_stations(
-            lat=stations.lat, lon=stations.lon, station_lat=lat, station_lon=lon, values=0, radius_km=radius_km
-        )
-    )
-    if not near.any():
-        raise InputError(
-            f"{table.label}: no station is within {radius_km:g} km of the area. Check the area, or raise --radius-km."
-        )
-    values = {}
-    for measure, column in columns.items():
-        readings, classed = Scale(measure).read_column(table, column)
-        there, here = (
-            (site.amplification(*at) for at in ((stations.lon, stations.lat), (lon, lat)))
-            if site and measure != "pga"
-            else (None, None)
-        )
-        field = _to_field(measure, readings, there)
-        if not np.isfinite(field[near]).any():
-            raise InputError(
-                f"{table.label}: no station near the area has both {column!r} and a site value. Fill in or "
-                "remove the column."
-            )
-        placed: dict[str, Any] = {
-            "station_lat": stations.lat,
-            "station_lon": stations.lon,
-            "values": field,
-            "radius_km": radius_km,
-        }
-        values[measure] = _from_field(measure, interpolate_stations(lat=lat, lon=lon, **placed), here)
-        guessed = _from_field(measure, leave_one_out(**placed), there)
-        errors = (_to_field(measure, guessed, None) - _to_field(measure, readings, None))[near]
-        lines.append(_error_line(measure, errors, int(np.isnan(field[near]).sum())) + " (given as classes)" * classed)
-        if doubt := MEASURES[measure].doubt(np.nanmin(readings[near]), np.nanmax(readings[near]), False):
-            lines.append(f"Warning: {str(doubt).split('. ')[0]}. Check the column's unit")
-    for measure, origins in _ORIGINS.items():
-        if measure not in values:
-            origin = next(name for name in origins if name in columns or name == origins[-1])
-            values[measure] = converted(values[origin], origin, measure)
-            lines.append(f"{measure} from {origin}: {relation(origin, measure)}")
-    return values, lines
-
-
-def _error_line(measure: str, errors: Floats, unused: int) -> str:
-    errors = errors[np.isfinite(errors)]
-    left_out = f". {unused} stations lacked a reading or a site value" * bool(unused)
-    if not len(errors):
-        return f"{measure}: too few stations for a leave-one-out error{left_out}"
-    rms, bias = np.sqrt(np.mean(errors**2)), errors.mean()
-    unit = "" if measure == "intensity" else f" in log10 (a factor of {10**rms:.2f})"
-    return (
-        f"{measure}: leave-one-out error at {len(errors)} stations: RMS {rms:.2f}{unit} and bias {bias:+.2f}{left_out}"
-    )
+        return converted(at_surface, "pgv", "intensity")
+    return at_surface

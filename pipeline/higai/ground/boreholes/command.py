@@ -1,0 +1,106 @@
+"""`higai liquefy`: FL by depth, PL by borehole, and a PL mesh."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from higai.ground.boreholes.options import LiquefyOptions
+from higai.ground.boreholes.pl_mesh import PL_MESH_FILE, pl_mesh_csv
+from higai.ground.boreholes.profile import make_profile
+from higai.ground.boreholes.reading import read_logs, read_methods
+from higai.ground.boreholes.soils import PACKAGED_SOILS, read_soils
+from higai.ground.boreholes.survey import Survey
+from higai.ground.boreholes.tables import borehole_table, boreholes_csv, slices_csv
+from higai.inputs.hazard_spec import HazardEntry
+from higai.inputs.hazards import HazardReader
+from higai.inputs.scenario import Hazard
+from higai.inputs.surfaces import SurfaceOpener
+from higai.language import Language
+from higai.results.notices import notice_table
+from higai.results.publishing import publish_listed
+from higai.schema import validate
+from higai_layers.errors import InputError, reason
+from higai_layers.messages import Message, at
+from higai_layers.notices import Notices
+from higai_layers.read.source import ReadContext
+from higai_layers.write.text import csv_bytes
+
+
+@dataclass(frozen=True)
+class LiquefyResult:
+    # As in boreholes.csv, but `reason` holds a Message or None.
+    boreholes: pd.DataFrame
+    notices: Notices
+    file_names: list[str]
+    # The PL mesh, if one was asked for.
+    mesh_path: Path | None
+
+
+def assess_boreholes(options: LiquefyOptions) -> LiquefyResult:
+    """Write the files, and return what there is to say of them."""
+    with ReadContext() as reading:
+        survey = _read_survey(options, reading)
+        boreholes = borehole_table(survey)
+        files = {"boreholes.csv": boreholes_csv(boreholes), "slices.csv": slices_csv(survey)}
+        if options.wants_mesh:
+            files[PL_MESH_FILE] = pl_mesh_csv(survey, options, reading)
+        else:
+            _require_some_pl(boreholes, survey, options)
+        if options.plots:
+            from higai.ground.boreholes.plot import profiles_pdf
+
+            files["profiles.pdf"] = profiles_pdf(survey, Language("en"))
+        files["notices.csv"] = csv_bytes(notice_table(reading.notices).to_pandas())
+        publish_listed(options.out, "liquefy", files, reading.files)
+    _offer_soil_table(options.out)
+    mesh_path = options.out / PL_MESH_FILE if options.wants_mesh else None
+    return LiquefyResult(boreholes, reading.notices, list(files), mesh_path)
+
+
+def _read_survey(options: LiquefyOptions, reading: ReadContext) -> Survey:
+    """Refused only if no log at all can be used."""
+    methods = read_methods(options.methods, Path(), options.magnitude, options.motion_type, reading)
+    pga = _read_pga(options, reading)
+    soils = read_soils(options.soils, reading.notices)
+    logs = read_logs(options.logs, reading)
+    if options.soils:
+        reading.files.append(options.soils)
+
+    profiles = {}
+    faults = {}
+    for index, log in enumerate(logs):
+        try:
+            profile = make_profile(log, soils, reading.notices, options.water_table_m)
+            for method in methods:
+                profile.require_complete(method)
+            profiles[index] = profile
+        except InputError as error:
+            faults[index] = reason(error)
+    if not profiles:
+        raise InputError(*faults.values())
+    return Survey(logs, profiles, faults, methods, pga)
+
+
+def _read_pga(options: LiquefyOptions, reading: ReadContext) -> Hazard:
+    is_number = options.pga.replace(".", "", 1).isdecimal()
+    key = "value" if is_number else "path"
+    entry = validate(HazardEntry, {key: options.pga}, "--pga")
+    opener = SurfaceOpener(reading, likely_level=options.mesh)
+    return HazardReader(Path(), opener, reading.notices).read("pga", entry, "--pga")
+
+
+def _require_some_pl(boreholes: pd.DataFrame, survey: Survey, options: LiquefyOptions) -> None:
+    first_pl = boreholes[f"pl_{survey.methods[0].name}"]
+    if first_pl.isna().all():
+        fault = Message(
+            "liquefy.no_pga_anywhere", "there is no PGA at any log. Check the mesh's area and the logs' positions."
+        )
+        raise InputError(at(options.pga, fault))
+
+
+def _offer_soil_table(folder: Path) -> None:
+    """The copy is the user's to edit, so it is never replaced."""
+    copy = folder / "soils.csv"
+    if not copy.exists():
+        copy.write_text(PACKAGED_SOILS.read_text(encoding="utf-8"), encoding="utf-8-sig")

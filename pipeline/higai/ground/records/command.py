@@ -1,0 +1,64 @@
+"""`higai record`, from its files to their measures and the written results. One bad record does not stop the rest."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from higai.ground.records.analysis import Measures, ends_in_shaking, measures_of, spectra_of
+from higai.ground.records.formats import Record, read_record, record_files
+from higai.language import Language
+from higai.results.publishing import publish_listed
+from higai_layers.errors import Problems
+from higai_layers.messages import Message
+from higai_layers.write.text import csv_bytes
+
+_COLUMNS_WITH_UNITS = {"si": "si_cm_s", "pga": "pga_gal", "pgv": "pgv_cm_s"}
+
+
+@dataclass
+class MeasuredRecords:
+    """`records` and `measures` run in step, and hold the records that could be used. `problems` names the others."""
+
+    files: Sequence[Path]
+    # How many records the files stand for, usable or not.
+    given_count: int
+    records: list[Record] = field(default_factory=list)
+    measures: list[Measures] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
+    problems: Problems = field(default_factory=Problems)
+
+
+def measure_records(files: Sequence[Path]) -> MeasuredRecords:
+    groups = record_files(files)
+    measured = MeasuredRecords(files, given_count=len(groups))
+    for group in groups:
+        with measured.problems.collect():
+            record = read_record(group)
+            measured.measures.append(measures_of(record))
+            measured.records.append(record)
+            if ends_in_shaking(record):
+                measured.warnings.append(_cut_short_warning(record))
+    return measured
+
+
+def _cut_short_warning(record: Record) -> Message:
+    return Message(
+        "record.ends_in_shaking",
+        "Warning: {record} ends in strong shaking. If it was cut short, its measures are too low.",
+        record=record.name,
+    )
+
+
+def write_records(measured: MeasuredRecords, folder: Path, damping: float) -> None:
+    from higai.ground.records.plot import comparison_png
+
+    spectra = [spectra_of(record, damping) for record in measured.records]
+    measures_table = pd.DataFrame(measured.measures).rename(columns=_COLUMNS_WITH_UNITS)
+    files = {
+        "records.csv": csv_bytes(measures_table),
+        "spectra.csv": csv_bytes(pd.concat(spectra)),
+        "records.png": comparison_png(measured.records, measured.measures, spectra, damping, Language("en")),
+    }
+    publish_listed(folder, "record", files, measured.files)
