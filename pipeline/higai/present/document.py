@@ -1,8 +1,14 @@
 """A report's content, apart from how a page or a workbook shows it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from itertools import groupby
+from typing import Any, NamedTuple
+
+
+def is_number(cell: Any) -> bool:
+    return isinstance(cell, int | float) and not isinstance(cell, bool)
 
 
 @dataclass
@@ -19,6 +25,13 @@ class Column:
     minor: bool = False
 
 
+class ColumnGroup(NamedTuple):
+    """Neighbouring columns under one heading, which is empty for those that have no group."""
+
+    heading: str
+    column_count: int
+
+
 @dataclass
 class ReportTable:
     """Cells are text, numbers, or None or NaN for unknown. `total` is a last row in bold."""
@@ -31,6 +44,18 @@ class ReportTable:
     # Rows differ in unit or size, so each number takes its own decimals.
     mixed_units: bool = False
 
+    def cells_in(self, column_index: int) -> list[Any]:
+        """Without the total."""
+        return [row[column_index] for row in self.rows]
+
+    def numbers_in(self, column_index: int) -> list[float]:
+        """The known numbers of a column, without the total."""
+        return [cell for cell in self.cells_in(column_index) if is_number(cell) and math.isfinite(cell)]
+
+    def column_groups(self) -> list[ColumnGroup]:
+        headings = [column.group for column in self.columns]
+        return [ColumnGroup(heading, len(list(members))) for heading, members in groupby(headings)]
+
 
 @dataclass
 class Picture:
@@ -41,6 +66,7 @@ class Picture:
 @dataclass
 class Gallery:
     pictures: list[Picture]
+    # Each picture takes the whole width of the page.
     wide: bool = False
 
 
@@ -64,6 +90,7 @@ class Heading:
     text: str
 
 
+# A plain string is a paragraph.
 Block = str | Heading | ReportTable | Gallery | Cards
 
 

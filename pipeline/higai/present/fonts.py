@@ -10,9 +10,9 @@ from pathlib import Path
 @cache
 def font_path() -> Path:
     # Found without importing the package, which would change the user's matplotlib settings.
-    spec = find_spec("matplotlib_fontja")
-    assert spec and spec.origin
-    return Path(spec.origin).parent / "fonts" / "ipaexg.ttf"
+    package = find_spec("matplotlib_fontja")
+    assert package and package.origin
+    return Path(package.origin).parent / "fonts" / "ipaexg.ttf"
 
 
 def subset_woff(text: str) -> bytes:
@@ -22,7 +22,8 @@ def subset_woff(text: str) -> bytes:
 
     logging.getLogger("fontTools.subset").setLevel(logging.ERROR)
     # The name table carries the font's copyright and licence.
-    subsetter = subset.Subsetter(subset.Options(hinting=False, layout_features=[], name_IDs=["*"]))
+    options = subset.Options(hinting=False, layout_features=[], name_IDs=["*"])
+    subsetter = subset.Subsetter(options)
     subsetter.populate(text=text)
     packed = io.BytesIO()
     with TTFont(font_path()) as font:

@@ -1,72 +1,96 @@
 """Notices and provenance as report tables."""
 
-from typing import Any
+from typing import NamedTuple
+
+import pandas as pd
 
 from higai.language import Language
 from higai.present.document import Column, ReportTable
+from higai.present.notice_gists import GISTS
 from higai.results.provenance import RunStamp
 
-# A Japanese reader gets the gist from these; the message itself is the record, in English.
-_KINDS_JA = {
-    "assumed": "値を仮定した",
-    "axes": "座標の列の向きを判定した",
-    "beyond_curve": "ハザード曲線の範囲外の再現期間がある",
-    "buildings": "位置のない建物は数えていない",
-    "capped": "式の上限値を適用した",
-    "classes": "震度階級を代表値に置き換えた",
-    "converted": "別の地震動指標から換算した",
-    "crs": "指定された座標系で読み込んだ",
-    "datum": "測地系を変換した",
-    "few_records": "災害記録が少なく、再推定の信頼性が低い",
-    "filled": "値のないメッシュに指定値を用いた",
-    "made": "higai で作成したメッシュの作成条件",
-    "no_geometry": "図形がない、または使えないため評価していない",
-    "no_hazard": "地震動などの値がない範囲は評価していない",
-    "no_quantity": "数量が不明のため合計に含まれない",
-    "no_weight": "配分の重みがない区域がある",
-    "outside": "どの区域にも入らない部分がある",
-    "ranges": "被害の幅の前提",
-    "renamed": "列名を変更した",
-    "repaired": "図形を修復した",
-    "rows_left_out": "合計・注記・単位の行を除いた",
-    "skipped": "計算できないため除いた",
-    "synthetic": "架空のデータである",
-    "text": "読めない文字がある",
-    "unknown_attribute": "属性が不明のため評価していない",
-    "unlikely": "値または単位の確認を要する",
-    "unverified": "原典で確認していない式・係数を用いた",
-    "zones": "区域に重なりや欠けがある",
-}
+# Rows that agree in these are one notice, repeated for several scenarios.
+_IDENTITY = ["level", "subject", "kind", "message", "count"]
+_DATE_CHARACTERS = len("2000-01-01")
+_RUN_ID_CHARACTERS = 8
 
 
-def notice_table(notices: Any, t: Language, cases: int = 1) -> ReportTable:
+class _NoticeRow(NamedTuple):
+    is_warning: bool
+    subject: str
+    kind: str
+    message: str
+    # 0 if the notice counts nothing.
+    case_count: int
+
+
+def notice_table(notices: pd.DataFrame, t: Language, scenario_count: int = 1) -> ReportTable:
     """`notices` is the frame of that layer; with a `scenario` column, notices that all share stand once."""
-    notices = notices.assign(scenario=notices.get("scenario", ""), count=notices["count"].astype(float).fillna(0))
+    distinct = _distinct_notices(notices, scenario_count)
+    warnings = [notice for notice in distinct if notice.is_warning]
+    notes = [notice for notice in distinct if not notice.is_warning]
+    rows = [_cells(notice, t) for notice in warnings + notes]
+    return ReportTable(t("Notices"), _columns(t), rows)
+
+
+def _distinct_notices(notices: pd.DataFrame, scenario_count: int) -> list[_NoticeRow]:
+    scenarios = notices.get("scenario", "")
+    # Grouping would drop a row whose count is missing.
+    counts = notices["count"].astype(float).fillna(0)
+    notices = notices.assign(scenario=scenarios, count=counts)
     rows = []
-    for (level, subject, kind, message, count), same in notices.groupby(
-        ["level", "subject", "kind", "message", "count"], sort=False
-    ):
-        scope = "" if len(same) == cases else f" ({', '.join(same['scenario'])})"
-        word = t("Warning") if level == "warning" else t("Note")
-        rows.append([word, subject + scope, *[_KINDS_JA.get(kind, kind)] * t.japanese, message, int(count) or ""])
-    rows.sort(key=lambda row: row[0] != t("Warning"))
-    columns = [Column(t("Level")), Column(t("Subject")), *[Column("内容")] * t.japanese]
-    columns += [Column(t("Notice"), minor=t.japanese), Column(t("Count"))]
-    return ReportTable(t("Notices"), columns, rows)
+    for _, repeats in notices.groupby(_IDENTITY, sort=False):
+        notice = repeats.iloc[0]
+        subject = notice["subject"]
+        if len(repeats) != scenario_count:
+            scenario_names = ", ".join(repeats["scenario"])
+            subject = f"{subject} ({scenario_names})"
+        row = _NoticeRow(
+            is_warning=notice["level"] == "warning",
+            subject=subject,
+            kind=notice["kind"],
+            message=notice["message"],
+            case_count=int(notice["count"]),
+        )
+        rows.append(row)
+    return rows
 
 
-def input_table(provenance: Any, t: Language) -> ReportTable:
+def _columns(t: Language) -> list[Column]:
+    """A Japanese reader gets the gist first; the message itself is the record, in English."""
+    columns = [Column(t("Level")), Column(t("Subject"))]
+    if t.japanese:
+        columns.append(Column(t("Gist")))
+    columns.append(Column(t("Notice"), minor=t.japanese))
+    columns.append(Column(t("Count")))
+    return columns
+
+
+def _cells(notice: _NoticeRow, t: Language) -> list[str | int]:
+    level = t("Warning") if notice.is_warning else t("Note")
+    cells: list[str | int] = [level, notice.subject]
+    if t.japanese:
+        gist = GISTS.get(notice.kind, notice.kind)
+        cells.append(t.render(gist))
+    cells.append(notice.message)
+    cells.append(notice.case_count or "")
+    return cells
+
+
+def input_table(provenance: pd.DataFrame, t: Language) -> ReportTable:
     inputs = provenance[provenance["kind"] == "input"]
-    rows = [
-        (name.rsplit("/", 1)[-1], value.removeprefix("sha256:"))
-        for name, value in zip(inputs["name"], inputs["value"], strict=True)
-    ]
-    return ReportTable(t("Input files"), [Column(t("File")), Column("SHA-256", minor=True)], rows)
+    rows = []
+    for path, checksum in zip(inputs["name"], inputs["value"], strict=True):
+        file_name = path.rsplit("/", 1)[-1]
+        rows.append((file_name, checksum.removeprefix("sha256:")))
+    columns = [Column(t("File")), Column("SHA-256", minor=True)]
+    return ReportTable(t("Input files"), columns, rows)
 
 
 def made_by(stamp: RunStamp, t: Language) -> str:
-    day, program, run = stamp.created[:10], stamp.program, stamp.run_id[:8]
-    return t(f"Computed on {day} (UTC) with {program}, run {run}", f"計算日 {day} (UTC)、{program}、実行番号 {run}")
+    day = stamp.created[:_DATE_CHARACTERS]
+    run = stamp.run_id[:_RUN_ID_CHARACTERS]
+    return t("Computed on {day} (UTC) with {program}, run {run}", day=day, program=stamp.program, run=run)
 
 
 def synthetic_warning(t: Language) -> str:
