@@ -1,7 +1,8 @@
 """Commands that run assessments."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -9,7 +10,10 @@ from higai.cli.display import print_notices, print_table, progress_display, say
 from higai.cli.present import Lang, report
 from higai.formatting import percent
 from higai_layers.errors import InputError
-from higai_layers.messages import phrase
+from higai_layers.messages import Message, Text, at, phrase
+
+if TYPE_CHECKING:
+    from higai.assessment.check import Coverage
 
 AssessmentFile = Annotated[Path, typer.Argument(help="The assessment file (TOML).", show_default=False)]
 
@@ -42,13 +46,8 @@ def check(assessment: AssessmentFile) -> None:
 
     with progress_display() as progress:
         checked = check_assessment(Definition.from_file(assessment), progress)
-    rows = []
-    for each in checked.coverage:
-        covered = percent(1 - each.missed / (each.quantity or 1))
-        rows.append((each.asset, each.under, each.quantity, each.missed, each.unit, covered))
-    if rows:
-        headings = [phrase("Asset"), phrase("Under"), phrase("Quantity"), phrase("Unassessed or outside")]
-        print_table([*headings, "", phrase("Covered")], rows)
+    if checked.coverage:
+        _print_coverage(checked.coverage)
     print_notices(checked.notices.common)
     for scenario, notices in checked.notices.by_scenario.items():
         print_notices(notices, [scenario])
@@ -57,25 +56,52 @@ def check(assessment: AssessmentFile) -> None:
     say(phrase("No errors: the assessment can run."))
 
 
+def _print_coverage(coverages: Sequence["Coverage"]) -> None:
+    rows = []
+    for coverage in coverages:
+        missed_share = coverage.missed / (coverage.quantity or 1)
+        covered = percent(1 - missed_share)
+        rows.append((coverage.asset, coverage.under, coverage.quantity, coverage.missed, coverage.unit, covered))
+    headings: list[Text] = [
+        phrase("Asset"),
+        phrase("Under"),
+        phrase("Quantity"),
+        phrase("Unassessed or outside"),
+        "",
+        phrase("Covered"),
+    ]
+    print_table(headings, rows)
+
+
 def init(
     files: Annotated[list[Path], typer.Argument(help="Hazard, zone and asset files, or folders of them.")],
     out: Annotated[Path, typer.Option(help="The file to write.")] = Path("assessment.toml"),
 ) -> None:
     """Look at your files and draft a commented assessment file."""
     from higai.draft import draft_assessment
-    from higai.schema import DECIDE
     from higai_layers.write.text import replacing
 
     if out.exists():
-        raise InputError(f"{out}: the file exists, and init never replaces one. Give another name with --out.")
+        fault = Message("init.exists", "the file exists, and init never replaces one. Give another name with --out.")
+        raise InputError(at(str(out), fault))
     text = draft_assessment(files, out.parent)
     with replacing(out) as draft:
         draft.write_text(text, encoding="utf-8")
-    print(f"Wrote {out}")
-    marked = [(place, line) for place, line in enumerate(text.splitlines(), start=1) if DECIDE in line][1:]
-    if marked:
-        print("These lines need your decision:", *(f"{place:5}  {line}" for place, line in marked), sep="\n")
-    print(f"Then: higai check {out}")
+    say(phrase("Wrote {path}", path=out))
+    _print_undecided_lines(text)
+    say(phrase("Then: higai check {file}", file=out))
+
+
+def _print_undecided_lines(draft: str) -> None:
+    from higai.schema import DECIDE
+
+    numbered_lines = list(enumerate(draft.splitlines(), start=1))
+    # The first line only explains the marker.
+    undecided = [(number, line) for number, line in numbered_lines[1:] if DECIDE in line]
+    if undecided:
+        say(phrase("These lines need your decision:"))
+    for number, line in undecided:
+        say(f"{number:5}  {line}")
 
 
 def demo(
@@ -85,6 +111,7 @@ def demo(
     from higai.demo import write_demo
 
     assessment = write_demo(folder)
-    run(assessment, folder / "results")
-    report(folder / "results", lang)
-    print(f"To start your own assessment, copy and edit {assessment}")
+    results = folder / "results"
+    run(assessment, results)
+    report(results, lang)
+    say(phrase("To start your own assessment, copy and edit {file}", file=assessment))

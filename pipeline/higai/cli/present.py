@@ -5,6 +5,9 @@ from typing import Annotated
 
 import typer
 
+from higai.cli.display import say
+from higai_layers.messages import all_of, phrase
+
 Lang = Annotated[str, typer.Option(metavar="en|ja", help="The language of the report.")]
 
 
@@ -12,8 +15,10 @@ def report(folder: Annotated[Path, typer.Argument(help="A folder of results.")],
     """Write report.html and report.xlsx from the result files."""
     from higai.api.results import load
 
-    written = load(folder).write_report(folder if folder.is_dir() else folder.parent, lang=lang)
-    print(f"Wrote {' and '.join(map(str, written))}")
+    # One scenario's GeoPackage may be given in place of the folder.
+    out = folder if folder.is_dir() else folder.parent
+    written = load(folder).write_report(out, lang=lang)
+    say(phrase("Wrote {files}", files=all_of(written)))
 
 
 def qgis_plugin(out: Annotated[Path, typer.Option(help="The zip file to write.")] = Path("higai-qgis.zip")) -> None:
@@ -21,4 +26,4 @@ def qgis_plugin(out: Annotated[Path, typer.Option(help="The zip file to write.")
     from higai.qgis_plugin import write_plugin
 
     write_plugin(out)
-    print(f"Wrote {out}. In QGIS: Plugins → Manage and Install Plugins → Install from ZIP.")
+    say(phrase("Wrote {file}. In QGIS: Plugins → Manage and Install Plugins → Install from ZIP.", file=out))
