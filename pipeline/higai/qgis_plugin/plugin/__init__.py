@@ -1,55 +1,5 @@
 """higai in QGIS's Processing toolbox."""
 
-from __future__ import annotations
+from .provider import classFactory
 
-from typing import Any
-
-from processing.core.ProcessingConfig import ProcessingConfig, Setting
-from qgis.core import QgsApplication, QgsProcessingProvider
-
-from .program import PROGRAM_SETTING, SETTINGS
-from .run_assessment import RunAssessment
-from .run_model import RunModel
-
-
-class Provider(QgsProcessingProvider):
-    def id(self) -> str:
-        return "higai"
-
-    def name(self) -> str:
-        return "higai"
-
-    def load(self) -> bool:
-        ProcessingConfig.settingIcons[self.name()] = self.icon()
-        label = "The higai program (empty: the one that wrote this plugin)"
-        ProcessingConfig.addSetting(Setting(self.name(), PROGRAM_SETTING, label, "", valuetype=Setting.FILE))
-        ProcessingConfig.readSettings()
-        self.refreshAlgorithms()
-        return True
-
-    def unload(self) -> None:
-        ProcessingConfig.removeSetting(PROGRAM_SETTING)
-
-    def loadAlgorithms(self) -> None:
-        self.addAlgorithm(RunAssessment())
-        for model in SETTINGS["models"]:
-            self.addAlgorithm(RunModel(model))
-
-
-class Plugin:
-    provider: Provider | None = None
-
-    def initProcessing(self) -> None:
-        if self.provider is None:
-            self.provider = Provider()
-            QgsApplication.processingRegistry().addProvider(self.provider)
-
-    def initGui(self) -> None:
-        self.initProcessing()
-
-    def unload(self) -> None:
-        QgsApplication.processingRegistry().removeProvider(self.provider)
-
-
-def classFactory(iface: Any) -> Plugin:
-    return Plugin()
+__all__ = ["classFactory"]

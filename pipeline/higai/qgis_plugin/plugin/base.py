@@ -19,47 +19,73 @@ from qgis.core import (
 )
 
 from .program import run_higai
+from .settings import TEXTS
 
-_REPORTS = {"なし / None": None, "日本語": "ja", "English": "en"}
+# The choices of report, with their language codes. A language goes by its own name.
+_REPORT_LANGUAGES = {TEXTS["no_report"]: None, "日本語": "ja", "English": "en"}
 
 
 class HigaiAlgorithm(QgsProcessingAlgorithm):
-    _folder: Path | None = None
+    # Set once a run has finished.
+    _results: Path | None = None
 
     def add_outputs(self) -> None:
-        self.addParameter(QgsProcessingParameterEnum("REPORT", "報告書 / Report", list(_REPORTS), defaultValue=0))
-        self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", "結果のフォルダ / Results folder"))
-        self.addOutput(QgsProcessingOutputHtml("HTML", "報告書 / Report"))
+        choices = list(_REPORT_LANGUAGES)
+        self.addParameter(QgsProcessingParameterEnum("REPORT", TEXTS["report"], choices, defaultValue=0))
+        self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", TEXTS["results_folder"]))
+        self.addOutput(QgsProcessingOutputHtml("HTML", TEXTS["report"]))
+
+    def output_folder(self, parameters: Any, context: Any) -> Path:
+        return Path(self.parameterAsString(parameters, "OUTPUT", context))
 
     def assess(self, assessment: Path, folder: Path, parameters: Any, context: Any, feedback: Any) -> dict[str, str]:
-        if not run_higai(["run", str(assessment), "--out", str(folder)], feedback):
+        """Run the file, and write the report if one is asked for. There are no outputs if the user cancels."""
+        finished = run_higai(["run", str(assessment), "--out", str(folder)], feedback)
+        if not finished:
             return {}
-        self._folder, outputs = folder, {"OUTPUT": str(folder)}
-        language = list(_REPORTS.values())[self.parameterAsEnum(parameters, "REPORT", context)]
-        if language and run_higai(["report", str(folder), "--lang", language], feedback):
+        self._results = folder
+        outputs = {"OUTPUT": str(folder)}
+        choice = self.parameterAsEnum(parameters, "REPORT", context)
+        language = list(_REPORT_LANGUAGES.values())[choice]
+        if language is None:
+            return outputs
+        finished = run_higai(["report", str(folder), "--lang", language], feedback)
+        if finished:
             outputs["HTML"] = str(folder / "report.html")
         return outputs
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, str]:
         """Runs on the main thread, where layers must be made."""
-        if self._folder is None:
+        if self._results is None:
             return {}
-        with (self._folder / "summary.csv").open(encoding="utf-8-sig", newline="") as summary:
-            scenarios = dict.fromkeys(row["scenario"] for row in csv.DictReader(summary))
-        for scenario in scenarios:
-            path = self._folder / f"{scenario}.gpkg"
-            for name in _map_layers(path):
+        for scenario in _scenario_names(self._results):
+            path = self._results / f"{scenario}.gpkg"
+            for name in _map_layer_names(path):
                 layer = QgsVectorLayer(f"{path}|layername={name}", f"{scenario}: {name}", "ogr")
-                context.temporaryLayerStore().addMapLayer(layer)
-                details = QgsProcessingContext.LayerDetails(layer.name(), context.project(), name)
-                details.forceName = True
-                context.addLayerToLoadOnCompletion(layer.id(), details)
+                _load_on_completion(layer, name, context)
         return {}
 
 
-def _map_layers(path: Path) -> list[str]:
+def _scenario_names(folder: Path) -> list[str]:
+    with (folder / "summary.csv").open(encoding="utf-8-sig", newline="") as summary:
+        names = [row["scenario"] for row in csv.DictReader(summary)]
+    return list(dict.fromkeys(names))
+
+
+def _map_layer_names(path: Path) -> list[str]:
+    query = "SELECT value FROM provenance WHERE kind = 'result' AND name = 'contents'"
     with closing(sqlite3.connect(str(path))) as connection:
-        contents = json.loads(
-            connection.execute("SELECT value FROM provenance WHERE kind = 'result' AND name = 'contents'").fetchone()[0]
-        )
-    return [*contents["zones"], *["mesh"] * bool(contents["grid"]), *contents["assets"]]
+        row = connection.execute(query).fetchone()
+    manifest = json.loads(row[0])
+    names = list(manifest["zones"])
+    if manifest["grid"]:
+        names.append("mesh")
+    names.extend(manifest["assets"])
+    return names
+
+
+def _load_on_completion(layer: QgsVectorLayer, output_name: str, context: Any) -> None:
+    context.temporaryLayerStore().addMapLayer(layer)
+    details = QgsProcessingContext.LayerDetails(layer.name(), context.project(), output_name)
+    details.forceName = True
+    context.addLayerToLoadOnCompletion(layer.id(), details)

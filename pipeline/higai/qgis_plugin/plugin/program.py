@@ -14,17 +14,41 @@ from typing import Any
 from processing.core.ProcessingConfig import ProcessingConfig
 from qgis.core import QgsProcessingException
 
-SETTINGS = json.loads((Path(__file__).parent / "settings.json").read_text(encoding="utf-8"))
+from .settings import COMMAND, TEXTS
+
 PROGRAM_SETTING = "HIGAI_PROGRAM"
 # QGIS points these at its own Python, GDAL and PROJ, which would break higai's.
 _QGIS_VARIABLES = ("PYTHON", "GDAL_", "PROJ_", "GEOTIFF_", "QT_", "MPL")
+_PROGRESS_START = '{"stage"'
+# How long a cancellation may go unnoticed.
+_WAIT_S = 0.1
+
+
+def run_higai(arguments: list[str], feedback: Any) -> bool:
+    """False if the user cancelled. The program's own message is raised if it fails."""
+    with _start(arguments) as process:
+        printed = _follow(process, feedback)
+    if printed is None:
+        return False
+    if process.returncode:
+        message = "\n".join(printed) or TEXTS["failed"].format(status=process.returncode)
+        raise QgsProcessingException(message)
+    for line in printed:
+        if line.startswith("Warning"):
+            feedback.pushWarning(line)
+        else:
+            feedback.pushConsoleInfo(line)
+    return True
 
 
 def _command() -> list[str]:
+    """The program that the user has set; or the one that wrote the plugin; or the one on the PATH."""
     chosen = ProcessingConfig.getSetting(PROGRAM_SETTING)
     if chosen:
         return [chosen]
-    return SETTINGS["command"] if Path(SETTINGS["command"][0]).exists() else [shutil.which("higai") or "higai"]
+    if Path(COMMAND[0]).exists():
+        return COMMAND
+    return [shutil.which("higai") or "higai"]
 
 
 def _start(arguments: list[str]) -> subprocess.Popen[str]:
@@ -42,47 +66,50 @@ def _start(arguments: list[str]) -> subprocess.Popen[str]:
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
     except OSError as error:
-        raise QgsProcessingException(
-            f"The higai program could not be started ({error}). Set its path under Settings → Options → "
-            "Processing → Providers → higai."
-        ) from None
+        raise QgsProcessingException(TEXTS["cannot_start"].format(error=error)) from None
 
 
-def run_higai(arguments: list[str], feedback: Any) -> bool:
-    """False if the user cancelled. The program's own message is raised if it fails."""
+def _follow(process: subprocess.Popen[str], feedback: Any) -> list[str] | None:
+    """Show its progress until it ends, and return what else it printed. None if the user cancelled."""
+    # Reading blocks, so another thread does it while this one watches for a cancellation.
     lines: queue.Queue[str | None] = queue.Queue()
-    said = []
-    with _start(arguments) as process:
-
-        def listen() -> None:
-            for line in process.stdout or ():
-                lines.put(line.rstrip())
-            lines.put(None)
-
-        listener = threading.Thread(target=listen, daemon=True)
-        listener.start()
-        stage = None
-        while not feedback.isCanceled():
-            try:
-                line = lines.get(timeout=0.1)
-            except queue.Empty:
-                continue
-            if line is None:
-                break
-            if not line.startswith('{"stage"'):
-                said.append(line)
-                continue
-            progress = json.loads(line)
-            if progress["stage"] != stage:
-                stage = progress["stage"]
-                feedback.setProgressText(stage)
-            feedback.setProgress(100 * progress["done"] / progress["total"] if progress["total"] else 0)
+    listener = threading.Thread(target=_listen, args=(process, lines), daemon=True)
+    listener.start()
+    progress_bar = _ProgressBar(feedback)
+    printed: list[str] = []
+    while not feedback.isCanceled():
+        try:
+            line = lines.get(timeout=_WAIT_S)
+        except queue.Empty:
+            continue
+        if line is None:
+            return printed
+        if line.startswith(_PROGRESS_START):
+            progress_bar.show(json.loads(line))
         else:
-            process.kill()
-            listener.join()
-            return False
-    if process.returncode:
-        raise QgsProcessingException("\n".join(said) or f"higai ended with status {process.returncode}.")
-    for line in said:
-        (feedback.pushWarning if line.startswith("Warning") else feedback.pushConsoleInfo)(line)
-    return True
+            printed.append(line)
+    process.kill()
+    listener.join()
+    return None
+
+
+def _listen(process: subprocess.Popen[str], lines: queue.Queue[str | None]) -> None:
+    """Pass on each line that it prints, and None at the end."""
+    assert process.stdout is not None
+    for line in process.stdout:
+        lines.put(line.rstrip())
+    lines.put(None)
+
+
+class _ProgressBar:
+    def __init__(self, feedback: Any) -> None:
+        self._feedback = feedback
+        self._stage = None
+
+    def show(self, progress: dict[str, Any]) -> None:
+        if progress["stage"] != self._stage:
+            self._stage = progress["stage"]
+            self._feedback.setProgressText(self._stage)
+        total = progress["total"]
+        percent = 100 * progress["done"] / total if total else 0
+        self._feedback.setProgress(percent)

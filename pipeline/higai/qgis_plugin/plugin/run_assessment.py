@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import QgsProcessingParameterFile
 
 from .base import HigaiAlgorithm
+from .settings import TEXTS
 
 
 class RunAssessment(HigaiAlgorithm):
@@ -15,20 +16,19 @@ class RunAssessment(HigaiAlgorithm):
         return "assessment"
 
     def displayName(self) -> str:
-        return "評価ファイルを実行 / Run an assessment file"
+        return TEXTS["run_assessment"]
 
     def shortHelpString(self) -> str:
-        return "Runs every scenario of an assessment file, and loads the styled results."
+        return TEXTS["assessment_help"]
 
     def createInstance(self) -> RunAssessment:
         return RunAssessment()
 
     def initAlgorithm(self, config: Any = None) -> None:
-        self.addParameter(QgsProcessingParameterFile("ASSESSMENT", "評価ファイル / Assessment file", extension="toml"))
+        self.addParameter(QgsProcessingParameterFile("ASSESSMENT", TEXTS["assessment_file"], extension="toml"))
         self.add_outputs()
 
     def processAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> dict[str, str]:
         assessment = Path(self.parameterAsFile(parameters, "ASSESSMENT", context))
-        return self.assess(
-            assessment, Path(self.parameterAsString(parameters, "OUTPUT", context)), parameters, context, feedback
-        )
+        folder = self.output_folder(parameters, context)
+        return self.assess(assessment, folder, parameters, context, feedback)

@@ -1,0 +1,56 @@
+"""The plugin's words, by the keys under which it finds them in settings.json.
+
+A parameter that only the plugin knows is given as its own field, "{error}", which the plugin fills in.
+"""
+
+from higai_layers.messages import Message, phrase
+
+TEXTS = {
+    # The provider.
+    "program": phrase("The higai program (empty: the one that wrote this plugin)"),
+    # Every algorithm.
+    "report": phrase("Report"),
+    "no_report": phrase("None"),
+    "results_folder": phrase("Results folder"),
+    # The algorithm that runs a file.
+    "run_assessment": phrase("Run an assessment file"),
+    "assessment_help": phrase("Runs every scenario of an assessment file, and loads the styled results."),
+    "assessment_file": phrase("Assessment file"),
+    # The algorithms that run one model.
+    "model_help": phrase("Give each hazard as a layer or as one value; likewise each attribute."),
+    "assets": phrase("Assets"),
+    "your_value": phrase("Yours"),
+    "model_value": phrase("The model's"),
+    "mesh_level": phrase("Level of mesh codes"),
+    "detect": phrase("Detect"),
+    "zones": phrase("Zones"),
+    "zone_code": phrase("Zone code"),
+    "zone_name": phrase("Zone name"),
+    "skip_unknown": phrase("Skip unknown values"),
+    "corrected": phrase("Corrected form"),
+    # These follow the name of a field or measure.
+    "column": phrase("column"),
+    "one_value": phrase("or one value"),
+    "mapping": phrase("mapping"),
+    "hazard_layer": phrase("raster or mesh layer"),
+    "column_or_band": phrase("column or band"),
+    "as_intensity": phrase("given as intensity"),
+    # Errors.
+    "cannot_start": Message(
+        "plugin.cannot_start",
+        "The higai program could not be started ({error}). "
+        "Set its path under Settings → Options → Processing → Providers → higai.",
+        error="{error}",
+    ),
+    "failed": Message("plugin.failed", "higai ended with status {status}.", status="{status}"),
+    "cannot_copy": Message(
+        "plugin.cannot_copy",
+        "{layer} could not be copied to {path}: {error}",
+        layer="{layer}",
+        path="{path}",
+        error="{error}",
+    ),
+    "layer_or_value": Message(
+        "plugin.layer_or_value", "{measure}: give either a layer or one value.", measure="{measure}"
+    ),
+}
