@@ -14,17 +14,24 @@ PYTHON = os.environ.get("QGIS_PYTHON", "/usr/bin/python3")
 
 @cache
 def _has_qgis():
-    return (
-        Path(PYTHON).exists()
-        and not subprocess.run([PYTHON, "-c", "import qgis.core"], capture_output=True, check=False).returncode
-    )
+    if not Path(PYTHON).exists():
+        return False
+    done = subprocess.run([PYTHON, "-c", "import qgis.core"], capture_output=True, check=False)
+    return done.returncode == 0
+
+
+def _require_qgis():
+    if _has_qgis():
+        return
+    reason = f"{PYTHON} cannot import qgis; install QGIS or set QGIS_PYTHON"
+    if os.environ.get("HIGAI_REQUIRE_PROGRAMS"):
+        pytest.fail(reason)
+    pytest.skip(reason)
 
 
 def in_qgis(action, *arguments):
-    if not _has_qgis():
-        (pytest.fail if os.environ.get("HIGAI_REQUIRE_PROGRAMS") else pytest.skip)(
-            f"{PYTHON} cannot import qgis; install QGIS or set QGIS_PYTHON"
-        )
+    """What that function of qgis_tests/in_qgis.py returns."""
+    _require_qgis()
     with tempfile.TemporaryDirectory() as home:
         environment = {
             "PATH": os.defpath,
@@ -43,11 +50,14 @@ def in_qgis(action, *arguments):
             check=False,
         )
     assert "RESULT" in done.stdout, done.stderr
-    return json.loads(done.stdout.split("RESULT", 1)[1])
+    _, _, result = done.stdout.partition("RESULT")
+    return json.loads(result)
 
 
 def assert_every_feature_is_drawn_once(layer):
     assert layer["valid"]
     assert layer["renderer"] == "RuleRenderer", layer["name"]
     assert all(rule["fits"] for rule in layer["rules"]), layer["name"]
-    assert sum(rule["count"] for rule in layer["rules"] if "partial" not in rule["filter"]) == layer["count"]
+    # A partly assessed feature is marked on top of its class.
+    classes = [rule for rule in layer["rules"] if "partial" not in rule["filter"]]
+    assert sum(rule["count"] for rule in classes) == layer["count"]

@@ -15,7 +15,8 @@ def test_run_prints_a_table_and_writes_the_files(tmp_path):
 
 
 def test_bad_input_exits_2_and_leaves_earlier_results(tmp_path):
-    path, out = small_study(tmp_path), tmp_path / "out"
+    path = small_study(tmp_path)
+    out = tmp_path / "out"
     higai.run(path, out)
     before = {file.name: file.read_bytes() for file in out.iterdir()}
     (tmp_path / "si.csv").write_text("mesh_code,si\n5238000011,40\n5238000012,strong\n")
@@ -68,4 +69,5 @@ def test_the_demo_never_replaces_the_users_files(tmp_path):
 
 def test_help_needs_no_heavy_library():
     code = "import sys, higai.cli; print({'numpy', 'pandas', 'pyarrow', 'pydantic', 'pyogrio'} & set(sys.modules))"
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "set()\n"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert done.stdout == "set()\n"

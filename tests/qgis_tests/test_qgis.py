@@ -13,9 +13,8 @@ LAYERS = ["water", "poles", "slopes", "mesh", "municipalities"]
 
 
 def test_every_style_loads_and_scenarios_share_their_breaks(demo):
-    found, other = (
-        in_qgis("styles", demo / "results" / f"{name}.gpkg", *LAYERS) for name in ("inland_fault", "offshore")
-    )
+    found = in_qgis("styles", demo / "results" / "inland_fault.gpkg", *LAYERS)
+    other = in_qgis("styles", demo / "results" / "offshore.gpkg", *LAYERS)
     for name in LAYERS:
         assert_every_feature_is_drawn_once(found[name])
         assert [rule["filter"] for rule in found[name]["rules"]] == [rule["filter"] for rule in other[name]["rules"]]
@@ -23,17 +22,25 @@ def test_every_style_loads_and_scenarios_share_their_breaks(demo):
         assert all(style["loaded"] for style in found[name]["others"])
     assert len(found["mesh"]["others"]) == 5 + 5
     intensity = {rule["label"]: rule["colour"] for rule in found["mesh"]["rules"]}
-    assert (intensity["6弱"], intensity["6強"]) == ("#ff2800", "#a50021")
+    assert intensity["6弱"] == "#ff2800"
+    assert intensity["6強"] == "#a50021"
     assert "#a50021" in found["mesh"]["drawn"]
     assert [rule["count"] for rule in found["water"]["rules"] if "Not assessed" in rule["label"]] == [15]
     assert "箇所" in found["water"]["aliases"]["damage"]
 
 
+def short_english_name(group_name):
+    """A group is named "asset: title" or "日本語 / English"."""
+    before_title = group_name.split(":")[0]
+    return before_title.split(" / ")[-1]
+
+
 def test_the_project_opens_after_the_file_has_moved(demo, tmp_path):
     found = in_qgis("project", shutil.copy(demo / "results" / "offshore.gpkg", tmp_path))
-    assert (found["read"], found["crs"]) == (True, "EPSG:6690")
+    assert found["read"]
+    assert found["crs"] == "EPSG:6690"
     assert "synthetic" in found["title"]
-    assert [name.split(":")[0].split(" / ")[-1] for name in found["groups"]] == [
+    assert [short_english_name(name) for name in found["groups"]] == [
         "Boundaries",
         "water",
         "gas",
@@ -45,7 +52,8 @@ def test_the_project_opens_after_the_file_has_moved(demo, tmp_path):
         "Background",
         "Tables",
     ]
-    assert all(each["valid"] for group in found["groups"].values() for each in group)
+    for group in found["groups"].values():
+        assert all(each["valid"] for each in group)
     assert len(found["shown"]) == 3
     assert len(found["drawn"]) > 50
 
@@ -85,10 +93,15 @@ def test_the_plugin_runs_reports_errors_and_can_be_cancelled(tmp_path):
             {**model, "MATERIAL_MAP": ["CIP", "hume"], "SI": None, "SI_VALUE": "6強", "SI_FROM_INTENSITY": True},
         ),
         "faulty": ("higai:fukuoka1996_sewer", model),
+        "no hazard": ("higai:fukuoka1996_water", {**model, "SI": None}),
         "cancelled": ("higai:assessment", {"ASSESSMENT": str(path), "cancel": True}),
     }
     sent = [(name, {**parameters, "OUTPUT": str(tmp_path / key)}) for key, (name, parameters) in calls.items()]
     found = in_qgis("plugin", tmp_path / "plugin.zip", json.dumps(sent))
+    labels = found["labels"]["higai:fukuoka1996_water"]
+    assert labels["ZONE_CODE"] == "区域コード / Zone code"
+    assert labels["MATERIAL"] == "管種 / Material: 列 / column"
+
     runs = dict(zip(calls, found["runs"], strict=True))
     for key in ("file", "raster", "table"):
         assert runs[key]["error"] is None
@@ -100,5 +113,6 @@ def test_the_plugin_runs_reports_errors_and_can_be_cancelled(tmp_path):
     assert (tmp_path / "file" / "report.html").exists()
     assert higai.load(tmp_path / "mapped")["scenario"]["sewer"]["cp"].tolist() == pytest.approx([1.0, 1.5])
     assert "'CIP': 1 feature" in runs["faulty"]["error"]
+    assert "SI (cm/s): give either a layer or one value." in runs["no hazard"]["error"]
     assert not runs["cancelled"]["layers"]
     assert not (tmp_path / "cancelled" / "summary.csv").exists()
