@@ -20,7 +20,10 @@ from higai.inputs.model_file import _Extension
 from higai.models.catalogue import packaged_model, packaged_names
 from higai.models.schema import ModelSpec
 from higai.risk.road_closure import RoadCosts
-from higai.studies import liquefaction, road, school, sewer
+from higai.studies.liquefaction import LiquefactionSpec
+from higai.studies.road import RoadSpec
+from higai.studies.school import SchoolSpec
+from higai.studies.sewer import SewerSpec
 
 FILES = {
     "assessment": AssessmentSpec,
@@ -30,10 +33,10 @@ FILES = {
     "chart method": own_methods._Chart,
     "tabulated method": own_methods._Tabulated,
     "road costs": RoadCosts,
-    "sewer study": sewer.Spec,
-    "liquefaction study": liquefaction.Spec,
-    "school study": school.Spec,
-    "road study": road.Spec,
+    "sewer study": SewerSpec,
+    "liquefaction study": LiquefactionSpec,
+    "school study": SchoolSpec,
+    "road study": RoadSpec,
 }
 # docs/api.md gives these no constructor.
 MADE_BY_HIGAI = ("Results", "InputError")

@@ -1,14 +1,14 @@
 """The command that runs risk studies."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from higai.cli.display import print_stored_warnings, print_table, progress_display
+from higai.cli.display import print_stored_warnings, print_table, progress_display, say
 from higai.cli.present import Lang
 from higai_layers.errors import InputError
-from higai_layers.messages import phrase
+from higai_layers.messages import Message, at, phrase
 
 _MOST_ROWS = 30
 # A wider summary is printed on its side.
@@ -26,16 +26,23 @@ def risk(
 
     with progress_display() as progress:
         progress(phrase("Running {file}", file=study.name), 0, None)
-        tables = run(study, out, lang, workers).tables
-    summary = tables["summary"]
+        tables = run(study, out, lang=lang, workers=workers).tables
+    _print_summary(tables["summary"])
+    print_stored_warnings(tables["notices"])
+    say(phrase("Results are in {folder}; start with report.html.", folder=out))
+
+
+def _print_summary(summary: Any) -> None:
     shown = summary.head(_MOST_ROWS).astype(object)
-    if len(shown) < len(shown.columns) > _MOST_COLUMNS:
-        print_table([""] * (len(shown) + 1), shown.T.reset_index().to_numpy().tolist())
+    row_count, column_count = shown.shape
+    if column_count > max(row_count, _MOST_COLUMNS):
+        on_its_side = shown.T.reset_index()
+        no_headings = ["" for _ in on_its_side.columns]
+        print_table(no_headings, on_its_side.to_numpy().tolist())
     else:
         print_table(list(shown.columns), shown.to_numpy().tolist())
-    print(f"… and {len(summary) - _MOST_ROWS:,} more rows in summary.csv.\n" * (len(summary) > _MOST_ROWS), end="")
-    print_stored_warnings(tables["notices"])
-    print(f"Results are in {out}; start with report.html.")
+    if len(summary) > row_count:
+        say(phrase("… and {count:,} more rows in summary.csv.", count=len(summary) - row_count))
 
 
 def road_template(out: Annotated[Path, typer.Option(help="The workbook to write.")] = Path("survey.xlsx")) -> None:
@@ -43,6 +50,12 @@ def road_template(out: Annotated[Path, typer.Option(help="The workbook to write.
     from higai.studies.road.template import write_template
 
     if out.exists():
-        raise InputError(f"{out}: the file exists, and may hold a survey. Give another name with --out.")
+        fault = Message("road.template_exists", "the file exists, and may hold a survey. Give another name with --out.")
+        raise InputError(at(str(out), fault))
     write_template(out)
-    print(f'Wrote {out}. Fill in one row for each site, and name it in the study file: sites = "{out.name}"')
+    done = phrase(
+        'Wrote {path}. Fill in one row for each site, and name it in the study file: sites = "{name}"',
+        path=out,
+        name=out.name,
+    )
+    say(done)

@@ -1,6 +1,6 @@
 """A study's own features: read whole, with the fields that it needs, and returned with its columns added."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,27 +10,29 @@ import pyarrow as pa
 from pyproj import CRS
 
 from higai.inputs.attributes import Binder, FeaturesSpec, read_attributes
-from higai.inputs.unusable import Unusable, refuse_or_skip
+from higai.inputs.unusable import Gap, Unusable, refuse_or_skip
 from higai.models.schema import FieldSpec
-from higai.studies.study import Context
+from higai.studies.protocol import StudyContext
+from higai_layers import wkb
 from higai_layers.arrays import Floats
-from higai_layers.errors import InputError
+from higai_layers.notices import Notices
 from higai_layers.read.coordinates import COORDINATE_NAMES, coordinate_columns, layer_from_table
 from higai_layers.read.features import is_table, open_table, placed
 from higai_layers.read.layer import Batch, Layer
+from higai_layers.read.source import ReadContext, Source
 from higai_layers.read.table import Table, with_number_types
 from higai_layers.write.geopackage import free_names
 
 
-@dataclass
+@dataclass(frozen=True)
 class StudyFeatures:
-    """`crs` is None for a table with no coordinates."""
+    """`place` names `spec`'s keys in errors."""
 
     spec: FeaturesSpec
-    where: str
+    place: str
     layer: Layer
     batch: Batch
-    context: Context
+    notices: Notices
 
     @property
     def table(self) -> Table:
@@ -38,54 +40,73 @@ class StudyFeatures:
 
     @property
     def crs(self) -> CRS | None:
+        """None for a table with no coordinates."""
         return self.layer.crs
+
+    @property
+    def binder(self) -> Binder:
+        return Binder(self.spec, self.layer, self.place)
+
+    def is_stated(self, field: str) -> bool:
+        """Whether the user has given the field a column or a constant."""
+        return field in self.spec.columns or field in self.spec.constants
+
+    def row_names(self) -> list[str]:
+        """Such as "row 7", for features that have no name of their own."""
+        word = str(self.table.row_word)
+        return [f"{word} {row}" for row in self.table.rows]
 
     def read(self, fields: Mapping[str, FieldSpec]) -> dict[str, Floats]:
         """The fields' values. Unusable ones are an error or, if they are to be skipped, NaN."""
-        bindings = Binder(self.spec, self.layer, self.where).bind_all(fields)
+        bindings = self.binder.bind_all(fields)
         values = read_attributes(bindings, self.table)
         unusable = Unusable()
-        unusable.record_unknowns(bindings, values, np.zeros(len(self.table)), self.table)
-        gaps = [unusable.column_gap(name, bindings[name], unit="") for name in unusable.fields]
-        label = self.table.label
-        skip = self.spec.unknown == "skip"
-        refuse_or_skip(gaps, skip=skip, place=label, subject=label, notices=self.context.reading.notices)
+        no_quantity = np.zeros(len(self.table))
+        unusable.record_unknowns(bindings, values, no_quantity, self.table)
+        self.settle([unusable.column_gap(name, bindings[name], unit="") for name in unusable.fields])
         return values
 
-    def refuse_or_skip(self, faults: list[str]) -> None:
-        if faults and self.spec.unknown == "error":
-            raise InputError(
-                *(f'{self.table.label}: {fault}. Correct them, or set unknown = "skip".' for fault in faults)
-            )
-        for fault in faults:
-            self.context.reading.notices.add(
-                self.table.label, "unknown_attribute", f"Not assessed: {fault}.", warning=True
-            )
+    def settle(self, gaps: Iterable[Gap]) -> None:
+        """Each gap becomes an error or a notice, as the user's `unknown` says."""
+        label = self.table.label
+        refuse_or_skip(gaps, skip=self.spec.unknown == "skip", place=label, subject=label, notices=self.notices)
 
     def with_columns(self, added: Mapping[str, Any]) -> pd.DataFrame:
         """The user's attributes, renamed where they would clash, and then these."""
+        ours = pd.DataFrame({"source_id": self.table.rows, **added})
         data = self.table.data
-        own = data.rename_columns(free_names(data.column_names, [*added, "source_id"]))
-        frame = own.to_pandas(types_mapper=lambda kind: pd.Int64Dtype() if pa.types.is_integer(kind) else None)
-        return pd.concat([frame, pd.DataFrame({"source_id": self.table.rows, **added})], axis=1)
+        renamed = data.rename_columns(free_names(data.column_names, list(ours.columns)))
+        theirs = renamed.to_pandas(types_mapper=_nullable_integers)
+        return pd.concat([theirs, ours], axis=1)
 
 
-def read_features(spec: FeaturesSpec, key: str, context: Context, hints: list[str]) -> StudyFeatures:
-    where, reading = f"{context.label}, {key}", context.reading
-    source = spec.source(context.folder, where)
-    if not is_table(source):
-        layer = spec.open(context.folder, where, reading)
+def _nullable_integers(arrow_type: pa.DataType) -> pd.Int64Dtype | None:
+    """Or else one blank would turn a column of integers into floats."""
+    return pd.Int64Dtype() if pa.types.is_integer(arrow_type) else None
+
+
+def read_features(spec: FeaturesSpec, key: str, context: StudyContext, hints: Sequence[str]) -> StudyFeatures:
+    """`key` is the study file's for these features. `hints` are column names that help to find a table's header."""
+    place = context.place(key)
+    source = spec.source(context.folder, place)
+    if is_table(source):
+        layer = _layer_of_table(spec, source, context.reading, hints).matching(spec.where)
     else:
-        table = open_table(source, reading, [*hints, *spec.columns.values(), *COORDINATE_NAMES])
-        if spec.coordinates or coordinate_columns(table):
-            layer = placed(layer_from_table(table, source, reading), source, reading)
-        else:
-            layer = Layer.in_memory(Batch(with_number_types(table), pa.nulls(len(table), pa.binary())), None)
-        layer = layer.matching(spec.where)
-    return StudyFeatures(spec, where, layer, layer.whole(), context)
+        layer = spec.open(context.folder, place, context.reading)
+    return StudyFeatures(spec, place, layer, layer.whole(), context.notices)
 
 
-def ranks(*keys: Floats) -> pd.arrays.IntegerArray:
-    """1 for the greatest, by the first key and then the next; null where the first is unknown."""
-    order = np.lexsort([-np.nan_to_num(key, nan=-np.inf, neginf=-np.inf) for key in reversed(keys)])
-    return pd.arrays.IntegerArray(np.argsort(order) + 1, np.isnan(keys[0]))
+def _layer_of_table(spec: FeaturesSpec, source: Source, reading: ReadContext, hints: Sequence[str]) -> Layer:
+    """A study needs no positions, so a table may lack them."""
+    table = open_table(source, reading, [*hints, *spec.columns.values(), *COORDINATE_NAMES])
+    if spec.coordinates or coordinate_columns(table):
+        return placed(layer_from_table(table, source, reading), source, reading)
+    no_geometry = pa.nulls(len(table), pa.binary())
+    return Layer.in_memory(Batch(with_number_types(table), no_geometry), crs=None)
+
+
+def dimension_of(geometry: pa.Array) -> int:
+    """The dimension to style a layer by. Of mixed types, the highest code decides; a collection counts as points."""
+    highest_code = int(wkb.type_codes(geometry).max())
+    dimensions = wkb.dimensions({highest_code})
+    return dimensions[0] if dimensions else wkb.POINT_DIMENSION

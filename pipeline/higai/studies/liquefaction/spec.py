@@ -4,12 +4,14 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat, model_validator
 
+from higai.inputs.hazard_curve_spec import HazardCurveSpec
 from higai.inputs.sources import PathText, as_list
 from higai.schema import Curve, Schema
-from higai.studies.hazard_input import HazardCurveSpec
-from higai.studies.study import Economics, StudySpec
+from higai.studies.protocol import Economics, StudySpec
+from higai_layers.errors import InputError
+from higai_layers.messages import Message
 
-_Listed = BeforeValidator(as_list)
+_ONE_OR_MORE = BeforeValidator(as_list)
 
 
 class Countermeasure(Schema):
@@ -22,26 +24,33 @@ class Countermeasure(Schema):
 
     @model_validator(mode="after")
     def _does_something(self) -> "Countermeasure":
-        if not (self.n_at_least or self.n_added or self.water_table_m) or self.depths_m[0] >= self.depths_m[1]:
-            raise ValueError(
-                "it changes nothing. Give `n_at_least`, `n_added` or `water_table_m`, and `depths_m` from the top down."
+        top_m, bottom_m = self.depths_m
+        has_effect = self.n_at_least or self.n_added or self.water_table_m
+        if not has_effect or top_m >= bottom_m:
+            fault = Message(
+                "liquefaction_study.idle_countermeasure",
+                "it changes nothing. Give `n_at_least`, `n_added` or `water_table_m`, "
+                "and `depths_m` from the top down.",
             )
+            raise InputError(fault)
         return self
 
 
-class Spec(StudySpec):
+class LiquefactionSpec(StudySpec):
+    """The first threshold decides loss. The first method and `cov` rank the logs and countermeasures."""
+
     hazard: HazardCurveSpec
-    logs: Annotated[list[PathText], _Listed] = Field(min_length=1)
+    logs: Annotated[list[PathText], _ONE_OR_MORE] = Field(min_length=1)
     soils: PathText | None = None
     water_table_m: NonNegativeFloat | None = None
-    methods: Annotated[list[str], _Listed] = Field(["jra2017"], min_length=1)
+    methods: Annotated[list[str], _ONE_OR_MORE] = Field(["jra2017"], min_length=1)
     magnitude: float | None = None
     motion_type: int = 1
-    cov: Annotated[list[Annotated[float, Field(ge=0, le=2)]], _Listed] = Field(min_length=1)
+    cov: Annotated[list[Annotated[float, Field(ge=0, le=2)]], _ONE_OR_MORE] = Field(min_length=1)
     draws: int = Field(1000, ge=10, le=100_000)
     seed: int = Field(0, ge=0)
     pga_step_gal: float = Field(10, ge=1)
-    pl_thresholds: Annotated[list[PositiveFloat], _Listed] = Field([5], min_length=1)
+    pl_thresholds: Annotated[list[PositiveFloat], _ONE_OR_MORE] = Field([5], min_length=1)
     max_loss_yen: PositiveFloat
     damage_ratio: Curve | None = None
     corrected: bool = False
@@ -50,13 +59,26 @@ class Spec(StudySpec):
     countermeasures: dict[str, Countermeasure] = Field(default_factory=dict)
 
     @model_validator(mode="after")
-    def _consistent(self) -> "Spec":
+    def _countermeasures_can_be_weighed(self) -> "LiquefactionSpec":
         if self.countermeasures and not self.economics:
-            raise ValueError(
-                "countermeasures need `[economics]` with `years` and `discount_rate`, to put cost and "
-                "risk on one time basis."
+            fault = Message(
+                "liquefaction_study.needs_economics",
+                "countermeasures need `[economics]` with `years` and `discount_rate`, "
+                "to put cost and risk on one time basis.",
             )
-        ratios = [ratio for _, ratio in self.damage_ratio or ()]
-        if ratios != sorted(ratios) or max(ratios, default=0) > 1:
-            raise ValueError(f"`damage_ratio` has the ratios {ratios}. They must rise, to at most 1.")
+            raise InputError(fault)
+        return self
+
+    @model_validator(mode="after")
+    def _damage_ratio_rises(self) -> "LiquefactionSpec":
+        if self.damage_ratio is None:
+            return self
+        ratios = [ratio for _, ratio in self.damage_ratio]
+        if ratios != sorted(ratios) or max(ratios) > 1:
+            fault = Message(
+                "liquefaction_study.damage_ratio_falls",
+                "`damage_ratio` has the ratios [{ratios}]. They must rise, to at most 1.",
+                ratios=ratios,
+            )
+            raise InputError(fault)
         return self

@@ -1,108 +1,158 @@
 """Scores refitted to a road's own record of closures."""
 
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from higai.risk.quantification import Fit, fit_scores
-from higai.studies.road.inventory import Survey
-from higai.studies.road.sheets import BASE, Sheet
+from higai.studies.protocol import Tables
+from higai.studies.road.scores_file import ScoreKey, base_key
+from higai.studies.road.sheets import Sheet
+from higai.studies.road.survey import Survey
 from higai_layers.errors import InputError
+from higai_layers.messages import Message, at, joined
 from higai_layers.notices import Notices
 
 _SITES_PER_SCORE = 5
 _FEWEST_SITES = 3
 
 
-def score_table(sheets: dict[str, Sheet]) -> pd.DataFrame:
-    rows = []
-    for kind, sheet in sheets.items():
-        rows.append((kind, BASE, "", sheet.base))
-        rows += [
-            (kind, name, *each)
-            for name, item in sheet.items.items()
-            for each in zip(item.categories, item.scores, strict=True)
-        ]
-    return pd.DataFrame(rows, columns=["type", "item", "category", "score"])
+@dataclass(frozen=True)
+class _Refit:
+    """One sheet's fit. The counts, and the error of the scores in use, are over the sites with a record."""
+
+    site_type: str
+    sheet: Sheet
+    fit: Fit
+    site_count: int
+    closure_count: float
+    error_before: float
 
 
-def refit_tables(inventory: Survey, sheets: dict[str, Sheet], notices: Notices) -> dict[str, pd.DataFrame]:
-    scores, ranges, errors = [], [], []
-    for kind, sheet in sheets.items():
-        rows = inventory.of_type(kind)
-        closures, categories = inventory.numbers["closures"][rows], inventory.categories[kind]
-        observed = closures / inventory.numbers["record_years"][rows]
-        usable = np.isfinite(observed + categories.sum(axis=1))
-        if usable.sum() < _FEWEST_SITES:
-            notices.add(
-                kind,
-                "few_records",
-                "Fewer than 3 sites have records, so this sheet was not refitted.",
-                warning=True,
-                count=int(rows.sum()),
-            )
+def refit_tables(survey: Survey, sheets: dict[str, Sheet], notices: Notices) -> Tables:
+    scores = []
+    ranges = []
+    qualities = []
+    for site_type, sheet in sheets.items():
+        refit = _refit(survey, site_type, sheet)
+        if refit is None:
+            _note_not_refitted(survey, site_type, notices)
             continue
-        fit = fit_scores(
-            categories[usable].astype(np.int64),
-            [len(item.categories) for item in sheet.items.values()],
-            observed[usable],
+        _note_doubts(refit, notices)
+        _note_unseen_categories(refit, notices)
+        scores += _score_rows(refit)
+        ranges += _range_rows(refit)
+        qualities.append(_quality_row(refit))
+    if not qualities:
+        fault = Message(
+            "road.no_records",
+            "too few sites have `closures` and `record_years`. Fill those columns in, or remove `refit`.",
         )
-        before = float(np.sqrt(np.mean((np.maximum(sheet.total(categories[usable]), 0) - observed[usable]) ** 2)))
-        scores.append((kind, BASE, "", fit.base, usable.sum()))
-        for (name, item), fitted, counts in zip(sheet.items.items(), fit.scores, fit.counts, strict=True):
-            # A category that no recorded site has keeps its old distance from the item's mean.
-            kept = np.where(counts > 0, fitted, item.scores - np.average(item.scores, weights=counts))
-            scores += [(kind, name, *each) for each in zip(item.categories, kept, counts, strict=True)]
-            ranges.append((kind, name, np.nanmax(fitted) - np.nanmin(fitted), np.ptp(item.scores)))
-        errors.append(
-            (
-                kind,
-                usable.sum(),
-                closures[usable].sum(),
-                fit.unknowns,
-                fit.error,
-                fit.cross_validated_error,
-                before,
-                fit.error_of_the_mean,
-            )
-        )
-        _warn(kind, fit, int(usable.sum()), closures[usable].sum(), before, notices)
-    if not errors:
-        raise InputError(
-            "refit: too few sites have `closures` and `record_years`. Fill those columns in, or remove `refit`."
-        )
+        raise InputError(at("refit", fault))
     return {
-        "fitted_scores": pd.DataFrame(scores, columns=["type", "item", "category", "score", "sites"]),
-        "item_ranges": pd.DataFrame(ranges, columns=["type", "item", "range", "range_before"]).sort_values(
-            ["type", "range"], ascending=[True, False]
-        ),
-        "fit": pd.DataFrame(
-            errors,
-            columns=[
-                "type",
-                "sites",
-                "closures",
-                "scores",
-                "error",
-                "cross_validated_error",
-                "error_before",
-                "error_of_the_mean",
-            ],
-        ),
+        "fitted_scores": pd.DataFrame(scores, columns=[*ScoreKey._fields, "score", "sites"]),
+        "item_ranges": pd.DataFrame(ranges).sort_values(["type", "range"], ascending=[True, False]),
+        "fit": pd.DataFrame(qualities),
     }
 
 
-def _warn(kind: str, fit: Fit, sites: int, closures: float, before: float, notices: Notices) -> None:
-    faults = []
-    if sites < _SITES_PER_SCORE * fit.unknowns or closures < fit.unknowns:
-        faults.append(
-            f"{sites} sites and {closures:g} closures are too few for {fit.unknowns} scores (aim for "
-            f"{_SITES_PER_SCORE} sites to a score)"
+def _refit(survey: Survey, site_type: str, sheet: Sheet) -> _Refit | None:
+    """None if too few sites have a record and a complete sheet."""
+    of_type = survey.of_type(site_type)
+    closures = survey.numbers["closures"][of_type]
+    observed_rate = closures / survey.numbers["record_years"][of_type]
+    categories = survey.categories[site_type]
+    is_usable = np.isfinite(observed_rate) & np.isfinite(categories).all(axis=1)
+    site_count = int(is_usable.sum())
+    if site_count < _FEWEST_SITES:
+        return None
+
+    observed_rate = observed_rate[is_usable]
+    categories = categories[is_usable]
+    category_counts = [len(item.categories) for item in sheet.items.values()]
+    fit = fit_scores(categories.astype(np.int64), category_counts, observed_rate)
+    rate_before = np.maximum(sheet.total(categories), 0)
+    error_before = float(np.sqrt(np.mean((rate_before - observed_rate) ** 2)))
+    return _Refit(site_type, sheet, fit, site_count, closures[is_usable].sum(), error_before)
+
+
+def _score_rows(refit: _Refit) -> list[tuple[Any, ...]]:
+    """Each score's key, its value and its number of sites."""
+    fit = refit.fit
+    rows = [(*base_key(refit.site_type), fit.base, refit.site_count)]
+    for (name, item), fitted, site_counts in zip(refit.sheet.items.items(), fit.scores, fit.counts, strict=True):
+        # A category that no recorded site has keeps its old distance from the item's mean.
+        centred_before = item.scores - np.average(item.scores, weights=site_counts)
+        scores = np.where(site_counts > 0, fitted, centred_before)
+        for category, score, site_count in zip(item.categories, scores, site_counts, strict=True):
+            rows.append((refit.site_type, name, category, score, site_count))
+    return rows
+
+
+def _range_rows(refit: _Refit) -> list[dict[str, Any]]:
+    rows = []
+    for (name, item), fitted in zip(refit.sheet.items.items(), refit.fit.scores, strict=True):
+        fitted_range = np.nanmax(fitted) - np.nanmin(fitted)
+        rows.append({"type": refit.site_type, "item": name, "range": fitted_range, "range_before": np.ptp(item.scores)})
+    return rows
+
+
+def _quality_row(refit: _Refit) -> dict[str, Any]:
+    return {
+        "type": refit.site_type,
+        "sites": refit.site_count,
+        "closures": refit.closure_count,
+        "scores": refit.fit.unknowns,
+        "error": refit.fit.error,
+        "cross_validated_error": refit.fit.cross_validated_error,
+        "error_before": refit.error_before,
+        "error_of_the_mean": refit.fit.error_of_the_mean,
+    }
+
+
+def _note_not_refitted(survey: Survey, site_type: str, notices: Notices) -> None:
+    message = Message(
+        "road.not_refitted",
+        "Fewer than {fewest} sites have records, so this sheet was not refitted.",
+        fewest=_FEWEST_SITES,
+    )
+    notices.add(site_type, "few_records", message, warning=True, count=int(survey.of_type(site_type).sum()))
+
+
+def _note_doubts(refit: _Refit, notices: Notices) -> None:
+    fit = refit.fit
+    doubts = []
+    if refit.site_count < _SITES_PER_SCORE * fit.unknowns or refit.closure_count < fit.unknowns:
+        doubt = Message(
+            "road.doubt.few_records",
+            "{sites} sites and {closures:g} closures are too few for {scores} scores (aim for {aim} sites to a score)",
+            sites=refit.site_count,
+            closures=refit.closure_count,
+            scores=fit.unknowns,
+            aim=_SITES_PER_SCORE,
         )
+        doubts.append(doubt)
     if fit.rank < fit.unknowns:
-        faults.append("some categories always occur together, so their scores cannot be told apart")
-    if fit.cross_validated_error >= min(before, fit.error_of_the_mean):
-        faults.append("on sites left out, the fit does no better than the scores in use or a plain average")
-    if faults:
-        notices.add(kind, "few_records", f"Do not rely on the fitted scores: {'; '.join(faults)}.", warning=True)
-    unseen = sum(int((counts == 0).sum()) for counts in fit.counts)
-    notices.add(kind, "assumed", "Categories that no recorded site has were not refitted.", count=unseen)
+        doubt = Message(
+            "road.doubt.confounded", "some categories always occur together, so their scores cannot be told apart"
+        )
+        doubts.append(doubt)
+    if fit.cross_validated_error >= min(refit.error_before, fit.error_of_the_mean):
+        doubt = Message(
+            "road.doubt.no_better",
+            "on sites left out, the fit does no better than the scores in use or a plain average",
+        )
+        doubts.append(doubt)
+    if doubts:
+        message = Message(
+            "road.doubtful_fit", "Do not rely on the fitted scores: {doubts}.", doubts=joined(doubts, "; ")
+        )
+        notices.add(refit.site_type, "few_records", message, warning=True)
+
+
+def _note_unseen_categories(refit: _Refit, notices: Notices) -> None:
+    site_counts = np.concatenate(refit.fit.counts)
+    message = Message("road.unseen_categories", "Categories that no recorded site has were not refitted.")
+    notices.add(refit.site_type, "assumed", message, count=int((site_counts == 0).sum()))

@@ -6,10 +6,14 @@ from pydantic import Field, NonNegativeFloat, model_validator
 
 from higai.inputs.attributes import FeaturesSpec
 from higai.inputs.sources import FileSpec, LayerSpec, PathText
-from higai.studies.study import Economics, StudySpec
+from higai.studies.protocol import Economics, StudySpec
+from higai_layers.errors import InputError
+from higai_layers.messages import Message
 
 
 class RouteSpec(LayerSpec):
+    """One line, drawn in the direction of chainage. `end_km` stretches it to the road's own posts."""
+
     start_km: NonNegativeFloat = 0
     end_km: NonNegativeFloat | None = None
 
@@ -18,7 +22,7 @@ class RoadEconomics(Economics):
     discount_rate: float = Field(0.12, ge=0, lt=1)
 
 
-class Spec(StudySpec):
+class RoadSpec(StudySpec):
     sites: FeaturesSpec
     route: RouteSpec | None = None
     extent_km: tuple[NonNegativeFloat, NonNegativeFloat] | None = None
@@ -31,9 +35,15 @@ class Spec(StudySpec):
     economics: RoadEconomics | None = None
 
     @model_validator(mode="after")
-    def _consistent(self) -> "Spec":
+    def _consistent(self) -> "RoadSpec":
         if self.countermeasures and not self.economics:
-            raise ValueError("countermeasures need `[economics]` with the `years` over which they are weighed.")
+            fault = Message(
+                "road.needs_economics",
+                "countermeasures need `[economics]` with the `years` over which they are weighed.",
+            )
+            raise InputError(fault)
         if self.extent_km and self.extent_km[0] >= self.extent_km[1]:
-            raise ValueError("`extent_km` must run from the lower chainage to the higher.")
+            raise InputError(
+                Message("road.extent_falls", "`extent_km` must run from the lower chainage to the higher.")
+            )
         return self

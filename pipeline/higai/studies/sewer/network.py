@@ -1,162 +1,128 @@
-"""The pipes of a sewer study: their classes and lengths, and their annual losses by pipe and by zone."""
+"""The pipes of a sewer study: their classes, their lengths, and their pieces in each zone."""
 
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from higai.language import both
+from higai.inputs.attributes import FeaturesSpec
+from higai.inputs.unusable import Gap
+from higai.inputs.zones import open_zones
 from higai.models.schema import FieldSpec
-from higai.present.legends import UNASSESSED, damage_legend, zone_legend
-from higai.studies.features import StudyFeatures, ranks, read_features
-from higai.studies.sewer.spec import Spec
-from higai.studies.study import Context, MapLayer
-from higai_layers.arrays import Floats, Ints, divide, sum_by
+from higai.studies.features import StudyFeatures, read_features
+from higai.studies.protocol import StudyContext
+from higai.studies.sewer.spec import SewerSpec
+from higai_layers.arrays import Bools, Floats, Ints
 from higai_layers.crs import JGD2011, Projection
 from higai_layers.errors import InputError
-from higai_layers.legend import round_breaks
-from higai_layers.messages import listing, phrase, plural
+from higai_layers.messages import Message, at, listing, plural
 from higai_layers.overlay import Pieces, Shapes, overlay
-from higai_layers.read.zones import Zones, read_zones
-from higai_layers.write.qgis_style import Style
+from higai_layers.read.table import Table
+from higai_layers.read.zones import Zones
+from higai_layers.wkb import LINE_DIMENSION
 
+# As an index, it picks what is appended after the last class.
+NO_CLASS = -1
 _DIAMETER = FieldSpec(above=0, affixes=["φ", "Φ", "mm", "A"], column_names=["口径", "管径", "管径名", "呼び径"])
-_ALIASES = {
-    "length_m": both(phrase("Length (m)")),
-    "unassessed_m": both(phrase("Not assessed (m)")),
-    "repair_yen": both(phrase("Annual repair (yen)")),
-    "service_yen": both(phrase("Annual service loss (yen)")),
-    "annual_loss_yen": both(phrase("Annual loss (yen)")),
-    "annual_loss_yen_per_m": both(phrase("Annual loss (yen/m)")),
-    "rank": both(phrase("Rank")),
-}
 
 
-@dataclass
+@dataclass(frozen=True)
 class Network:
-    """`kind` is each pipe's class, or -1 if it cannot be assessed."""
+    """`class_index` is each pipe's class, or NO_CLASS if it cannot be assessed."""
 
     features: StudyFeatures
     pieces: Pieces
-    kind: Ints
+    class_index: Ints
     zones: Zones | None
 
+    @property
+    def length_m(self) -> Floats:
+        return self.pieces.size
 
-def read_network(spec: Spec, context: Context) -> Network:
-    assert spec.pipes
-    features, notices, zones = (
-        read_features(spec.pipes, "pipes", context, ["class", "diameter_mm"]),
-        context.reading.notices,
-        None,
-    )
+    @property
+    def is_assessed(self) -> Bools:
+        return self.class_index != NO_CLASS
+
+
+def read_network(spec: SewerSpec, pipes: FeaturesSpec, context: StudyContext) -> Network:
+    features = read_features(pipes, "pipes", context, hints=["class", "diameter_mm"])
+    zones = None
     if spec.zones:
-        zones = read_zones(
-            spec.zones.open(context.folder, f"{context.label}, zones", context.reading),
-            spec.zones.code,
-            spec.zones.name,
-            notices,
-        )
-    shapes = Shapes.from_wkb(features.batch.geometry, Projection.of(features.crs or JGD2011))
-    pieces = overlay(shapes.without(shapes.dimension != 1), [], [zones.index] if zones else [])
-    kind, undrawn = _classes(spec, features), pieces.size == 0
-    message = "Features that are not lines of some length were not assessed."
-    notices.add(
-        "pipes", "no_geometry", message, warning=True, count=int(undrawn.sum()), examples=features.table.rows[undrawn]
+        zones = open_zones(spec.zones, context.folder, context.place("zones"), context.reading).zones
+    pieces = _cut_by_zone(features, zones)
+    if _has_class_field(features):
+        class_index = _classes_as_stated(spec, features)
+    else:
+        class_index = _classes_by_diameter(spec, features, context)
+
+    no_length = pieces.size == 0
+    class_index[no_length] = NO_CLASS
+    rows = features.table.rows[no_length]
+    message = Message("sewer.not_lines", "Features that are not lines of some length were not assessed.")
+    context.notices.add("pipes", "no_geometry", message, warning=True, count=len(rows), examples=rows)
+
+    network = Network(features, pieces, class_index, zones)
+    if not network.is_assessed.any():
+        fault = Message("sewer.no_pipes", "no feature is a line with a known class. Check the layer and `columns`.")
+        raise InputError(at(features.table.label, fault))
+    return network
+
+
+def _cut_by_zone(features: StudyFeatures, zones: Zones | None) -> Pieces:
+    projection = Projection.of(features.crs or JGD2011)
+    shapes = Shapes.from_wkb(features.batch.geometry, projection)
+    lines = shapes.without(shapes.dimension != LINE_DIMENSION)
+    return overlay(lines, grids=[], zones=[zones.index] if zones else [])
+
+
+def _has_class_field(features: StudyFeatures) -> bool:
+    """A column that is merely called `class` gives way to a diameter that the user has named."""
+    if features.is_stated("class"):
+        return True
+    return bool(features.table.optional("class")) and "diameter_mm" not in features.spec.columns
+
+
+def _classes_as_stated(spec: SewerSpec, features: StudyFeatures) -> Ints:
+    field = FieldSpec(keys={name: [] for name in spec.classes})
+    found = features.read({"class": field})["class"]
+    return np.nan_to_num(found, nan=NO_CLASS).astype(np.int64)
+
+
+def _classes_by_diameter(spec: SewerSpec, features: StudyFeatures, context: StudyContext) -> Ints:
+    diameter_mm = features.read({"diameter_mm": _DIAMETER})["diameter_mm"]
+    class_index = np.full(len(diameter_mm), NO_CLASS)
+    for index, (name, pipe_class) in enumerate(spec.classes.items()):
+        if pipe_class.diameters_mm is None:
+            continue
+        from_mm, under_mm = pipe_class.diameters_mm
+        members = (diameter_mm >= from_mm) & (diameter_mm < under_mm)
+        if (class_index[members] != NO_CLASS).any():
+            fault = Message("sewer.diameters_overlap", "its `diameters_mm` overlap another class's. Part them.")
+            raise InputError(at(context.place(f"classes.{name}"), fault))
+        class_index[members] = index
+
+    in_no_class = (class_index == NO_CLASS) & ~np.isnan(diameter_mm)
+    if in_no_class.any():
+        features.settle([_diameter_gap(features.table.take(in_no_class), diameter_mm[in_no_class])])
+    return class_index
+
+
+def _diameter_gap(pipes: Table, diameter_mm: Floats) -> Gap:
+    sizes = listing(f"{size_mm:g}" for size_mm in np.unique(diameter_mm))
+    count = plural("count.pipes", "{count:,} pipe", "{count:,} pipes", count=len(pipes))
+    first = pipes.row_name(pipes.rows[0])
+    error = Message(
+        "sewer.diameters_error",
+        "diameters of {sizes} mm ({pipes}, first: {row}) are in no class's `diameters_mm`. "
+        'Correct them, or set unknown = "skip".',
+        sizes=sizes,
+        pipes=count,
+        row=first,
     )
-    kind[undrawn] = -1
-    if (kind < 0).all():
-        raise InputError(
-            f"{features.table.label}: no feature is a line with a known class. Check the layer and `columns`."
-        )
-    return Network(features, pieces, kind, zones)
-
-
-def _classes(spec: Spec, features: StudyFeatures) -> Ints:
-    own = features.spec
-    if "class" in {*own.columns, *own.constants} or (
-        features.table.optional("class") and "diameter_mm" not in own.columns
-    ):
-        found = features.read({"class": FieldSpec(keys={name: [] for name in spec.classes})})["class"]
-        return np.nan_to_num(found, nan=-1).astype(np.int64)
-    diameter_mm, kind = features.read({"diameter_mm": _DIAMETER})["diameter_mm"], np.full(len(features.table), -1)
-    for number, (name, each) in enumerate(spec.classes.items()):
-        least, limit = each.diameters_mm or (0, 0)
-        within = (diameter_mm >= least) & (diameter_mm < limit)
-        if (kind[within] >= 0).any():
-            raise InputError(
-                f"{features.context.label}, classes.{name}: its `diameters_mm` overlap another class's. Part them."
-            )
-        kind[within] = number
-    lost = (kind < 0) & ~np.isnan(diameter_mm)
-    if lost.any():
-        sizes, first = listing(f"{size:g}" for size in np.unique(diameter_mm[lost])), features.table.rows[lost][0]
-        features.refuse_or_skip(
-            [
-                f"diameters of {sizes} mm ("
-                f"{plural('count.pipes', '{count:,} pipe', '{count:,} pipes', count=int(lost.sum()))}, first: "
-                f"{features.table.row_word} {first}) are in no class's `diameters_mm`"
-            ]
-        )
-    return kind
-
-
-def network_tables(
-    spec: Spec, network: Network, repair_yen_per_m: Floats, route_yen: Floats
-) -> tuple[dict[str, pd.DataFrame], dict[str, MapLayer]]:
-    """Annual losses. A route's is shared by length among its pipes, so it is still counted once."""
-    features, pieces, known = network.features, network.pieces, network.kind >= 0
-    length_m, service_yen = pieces.size, np.zeros(len(known))
-    for route, annual_yen in zip(spec.routes.values(), route_yen, strict=True):
-        if route.where:
-            members = known & np.isin(features.table.rows, features.layer.matching(route.where).whole([]).table.rows)
-            if not members.any():
-                raise InputError(
-                    f"{features.table.label}: no assessed pipe matches the route's `where` {route.where}. Correct it."
-                )
-            service_yen += annual_yen * members * length_m / length_m[members].sum()
-    repair_yen = np.where(known, repair_yen_per_m[network.kind] * length_m, np.nan)
-    amounts = {
-        "repair_yen": repair_yen,
-        "service_yen": np.where(known, service_yen, np.nan),
-        "annual_loss_yen": repair_yen + service_yen,
-    }
-    per_m = divide(amounts["annual_loss_yen"], length_m)
-    names = np.array([*spec.classes, None], dtype=object)[network.kind]
-    added = {
-        "pipe_class": names,
-        "length_m": np.where(length_m > 0, length_m, np.nan),
-        **amounts,
-        "annual_loss_yen_per_m": per_m,
-    }
-    tables = {"pipes": features.with_columns({**added, "rank": ranks(per_m.round(6), amounts["annual_loss_yen"])})}
-    legend = damage_legend(round_breaks(np.nanmax(per_m)))
-    style = Style(
-        _ALIASES["annual_loss_yen_per_m"], "pipes", 1, "annual_loss_yen_per_m", legend, UNASSESSED, aliases=_ALIASES
+    notice = Message(
+        "sewer.diameters_skipped",
+        "Not assessed: diameters of {sizes} mm ({pipes}, first: {row}) are in no class's `diameters_mm`.",
+        sizes=sizes,
+        pipes=count,
+        row=first,
     )
-    layers = {"pipes": MapLayer(features.batch.geometry, features.crs or JGD2011, [style])}
-    if zones := network.zones:
-        columns = {"length_m": length_m, "unassessed_m": length_m * ~known, **amounts}
-        sums = {
-            name: sum_by(pieces.zones[0], np.nan_to_num(values)[pieces.feature] * pieces.share, len(zones.codes))
-            for name, values in columns.items()
-        }
-        frame = pd.DataFrame({"code": zones.codes, "name": zones.names, **sums})
-        assessed_m = sums["length_m"] - sums["unassessed_m"]
-        frame.loc[(assessed_m <= 0) & (sums["length_m"] > 0), list(amounts)] = np.nan
-        frame["annual_loss_yen_per_m"] = divide(sums["annual_loss_yen"], assessed_m)
-        ranked = (assessed_m > 0) & (frame.index < len(frame) - 1)
-        tables["zones"] = frame.assign(rank=ranks(np.where(ranked, sums["annual_loss_yen"], np.nan)))
-        legend = zone_legend(round_breaks(sums["annual_loss_yen"].max()))
-        style = Style(
-            _ALIASES["annual_loss_yen"],
-            "zones",
-            2,
-            "annual_loss_yen",
-            legend,
-            UNASSESSED,
-            borders=True,
-            label_column="name",
-            aliases=_ALIASES,
-        )
-        layers["zones"] = MapLayer(zones.geometry, JGD2011, [style])
-    return tables, layers
+    return Gap(error, notice, len(pipes), pipes.rows.tolist())
