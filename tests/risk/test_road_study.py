@@ -22,9 +22,9 @@ def observed(kind, answer):
     return {name: answer for name, item in SHEETS[kind].items.items() if item.categories == ("no", "yes")}
 
 
-def run(tmp_path, *sites, keys="", site_keys="", out=None):
+def run(tmp_path, *sites, keys="", site_keys="", **options):
     pd.DataFrame(sites).to_csv(tmp_path / "s.csv", index=False)
-    return study(tmp_path, f'kind = "road"\nsites = {{ path = "s.csv"{site_keys} }}\n{keys}', out)
+    return study(tmp_path, f'kind = "road"\nsites = {{ path = "s.csv"{site_keys} }}\n{keys}', **options)
 
 
 def test_each_sheet_added_up_by_hand(tmp_path):
@@ -75,14 +75,20 @@ def test_blanks_and_screening(tmp_path):
         {"type": "stream", "width_m": 8},
         {**STREAM, "chainage": "2.5", "debris": None},
     )
-    found = run(tmp_path, *sites, site_keys=', unknown = "skip"', out=tmp_path / "out")
+    found = run(tmp_path, *sites, site_keys=', unknown = "skip"')
     assert found["sites"]["status"].tolist() == ["assessed", "assessed", "screened_out", "incomplete"]
     assert found["kilometres"]["annual_loss_per_km"].isna().tolist() == [False, True]
-    assert run(tmp_path, *sites[:3], keys='screening = "exclude"')["sites"]["annual_loss"].notna().tolist() == [
-        True,
-        False,
-        False,
-    ]
+    excluding = run(tmp_path, *sites[:3], keys='screening = "exclude"')
+    assert excluding["sites"]["annual_loss"].notna().tolist() == [True, False, False]
+
+
+def test_the_surveys_own_columns_constants_and_values(tmp_path):
+    site = {**STREAM, "vegetation": "W", "factor": 0.25}
+    del site["debris"]
+    keys = ', columns.cem = "factor", constants.debris = "yes", values.vegetation.W = "trees"'
+    found = run(tmp_path, site, site_keys=keys)["sites"]
+    assert found["closures_per_year"].item() == approx((STREAM_SCORE + 0.01) * 0.25)
+    assert "Did you mean 'cem'" in refusal(run, tmp_path, STREAM, site_keys=', columns.cme = "cem"')
 
 
 def test_chainage_as_typed_is_placed_on_the_route(tmp_path):
@@ -92,7 +98,7 @@ def test_chainage_as_typed_is_placed_on_the_route(tmp_path):
         {**STREAM, "chainage": text}
         for text in ("23 km+960 m", "23+960", "23.96", "２３ｋ９６０", "23,960 m", "99+000")
     ]
-    found = run(tmp_path, *sites, keys='route = { path = "route.gpkg", start_km = 20 }', out=tmp_path / "out")["sites"]
+    found = run(tmp_path, *sites, keys='route = { path = "route.gpkg", start_km = 20 }')["sites"]
     assert found["chainage_km"].tolist() == [23.96] * 5 + [99]
     corner = route.geometry[1].coords[0]
     assert found.geometry[0].coords[0] == approx(
@@ -123,15 +129,24 @@ def test_own_costs(tmp_path):
     }
     # Two days closed; half wait 24 hours on average.
     assert risk.road_closure_loss(full_width_m=12, corrected=True, costs=split) == approx(220 + 10 * 2 * (60 + 10 + 2))
-    site = run(tmp_path, STREAM, keys="corrected = true\ncosts.waiting_share = 0", out=tmp_path / "out")["sites"].iloc[
-        0
-    ]
+    site = run(tmp_path, STREAM, keys="corrected = true\ncosts.waiting_share = 0")["sites"].iloc[0]
     assert site[["loss_waiting", "loss_detour"]].tolist() == approx([0, 3225 * (1 + 8.6 / 24) * 1134])
 
 
+def test_the_report_lists_sites_that_are_incomplete_or_off_the_route(tmp_path):
+    layer("LINESTRING(0 0, 10 0)").to_file(tmp_path / "route.gpkg")
+    sites = [{**STREAM, "debris": None}, {**STREAM, "chainage": "99.06"}]
+    keys = 'route = "route.gpkg"\ncosts.waiting_share = 0'
+    run(tmp_path, *sites, keys=keys, site_keys=', unknown = "skip"', out=tmp_path / "out", lang="ja")
+    page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    for words in ("1+500", "99+060", "横断渓流", "迂回損失"):
+        assert words in page
+
+
 def test_the_examples_countermeasures(tmp_path):
-    found = risk.run_study(example_study("road-slopes", tmp_path), tmp_path / "out", lang="ja")
-    works, sites = found["countermeasures"].set_index("site"), found["sites"].set_index("label")
+    found = risk.run_study(example_study("road-slopes", tmp_path), tmp_path / "out")
+    works = found["countermeasures"].set_index("site")
+    sites = found["sites"].set_index("label")
     assert works["annual_loss_avoided"].tolist() == approx(
         (sites["annual_loss"][works.index] * works["risk_reduction"]).tolist()
     )
@@ -139,15 +154,21 @@ def test_the_examples_countermeasures(tmp_path):
     assert works["no_eirr_because"][works["eirr"].isna()].tolist() == ["the saving never exceeds the upkeep"]
     assert found["kilometres"]["annual_loss_per_km"].sum() == approx(sites["annual_loss"].sum())
     assert (found["notices"]["kind"] == "few_records").sum() == 3
+    assert "Countermeasures" in openpyxl.load_workbook(tmp_path / "out" / "report.xlsx").sheetnames
 
 
 def test_the_refit_recovers_known_scores_and_the_next_run_uses_them(tmp_path):
-    random, count, items = np.random.default_rng(1), 1500, SHEETS["stream"].items
-    sites, truth, rate = pd.DataFrame([STREAM] * count).assign(record_years=200), {}, np.full(count, 0.05)
-    for name, item in items.items():
+    random = np.random.default_rng(1)
+    count = 1500
+    sites = pd.DataFrame([STREAM] * count).assign(record_years=200)
+    truth = {}
+    rate = np.full(count, 0.05)
+    for name, item in SHEETS["stream"].items.items():
         choices = [item.breaks[0] / 2, *(value * 1.01 for value in item.breaks)] if item.breaks else item.categories
-        drawn, truth[name] = random.integers(len(choices), size=count), random.uniform(0, 0.1, len(choices))
-        sites[name], rate = np.array(choices)[drawn], rate + truth[name][drawn]
+        drawn = random.integers(len(choices), size=count)
+        truth[name] = random.uniform(0, 0.1, len(choices))
+        sites[name] = np.array(choices)[drawn]
+        rate += truth[name][drawn]
     sites["closures"] = random.poisson(200 * rate)
     found = run(tmp_path, *sites.to_dict("records"), keys="refit = true", out=tmp_path / "out")
     for name, scores in found["fitted_scores"].query("item != 'base'").groupby("item")["score"]:
@@ -163,11 +184,12 @@ def test_the_refit_recovers_known_scores_and_the_next_run_uses_them(tmp_path):
     assert (tmp_path / "out" / "fitted_scores.csv").exists()
 
 
-def test_the_template_filled_in_is_an_inventory(tmp_path):
+def test_the_template_filled_in_is_a_survey(tmp_path):
     assert command("road-template", cwd=tmp_path).returncode == 0
     book = openpyxl.load_workbook(tmp_path / "survey.xlsx")
     sheet = book["sites"]
     assert any("mountainside,stream" in each.formula1 for each in sheet.data_validations.dataValidation)
+    assert [row[0].value for row in sheet[1:3]] == ["Name of the site", "箇所名", "site"]
     for heading in sheet[3]:
         sheet.cell(4, heading.column, STREAM.get(heading.value))
     book.save(tmp_path / "survey.xlsx")

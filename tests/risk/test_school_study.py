@@ -56,14 +56,18 @@ def test_the_budget_against_trying_every_set(seed):
 
 def test_the_example(tmp_path):
     found = risk.run_study(example_study("school-retrofit", tmp_path), tmp_path / "out")
-    buildings, curve = found["buildings"], found["hazard_curve"]
+    buildings = found["buildings"]
+    curve = found["hazard_curve"]
     weakest = buildings.loc[buildings["rank"].idxmin()]
     pgv = np.geomspace(10, 240, 2001)
     rate = np.exp(np.interp(np.log(pgv), np.log(curve["pgv_cm_s"]), np.log(curve["annual_rate"])))
-    before, after = (
-        weakest["延床面積"] * -np.diff(rate, append=0) @ [repair(level * 1.0008, value) for level in pgv]
-        for value in (weakest["Is値"], 0.7)
-    )
+
+    def annual_loss(is_value):
+        repairs = repair(1.0008 * pgv[:, None], is_value)
+        return weakest["延床面積"] * -np.diff(rate, append=0) @ repairs
+
+    before = annual_loss(weakest["Is値"])
+    after = annual_loss(0.7)
     assert (weakest["annual_loss_yen"], weakest["annual_loss_after_yen"]) == approx((before, after), rel=1e-3)
     assert weakest["bcr"] == approx(
         (before - after) * 19.7928 / (60_000 * (0.7 - weakest["Is値"]) * weakest["延床面積"]), rel=1e-3
@@ -76,18 +80,37 @@ def test_the_example(tmp_path):
     assert (tmp_path / "out" / "study.gpkg").exists()
 
 
-def test_a_stock_alone_and_a_bare_list_of_diagnoses(tmp_path):
-    text = 'kind = "school"\nstock = { is_mean = 0.3, is_std = 0.3 }\n'
-    assert study(tmp_path, text, tmp_path / "out")["summary"]["repair_yen_per_m2"][0] == approx(61_000, abs=500)
-    assert study(tmp_path, text + "corrected = true")["summary"]["repair_yen_per_m2"][0] == approx(71_000, abs=500)
-    assert study(tmp_path, text + "repair_yen_per_m2 = [1, 1, 1, 1, 1]")["summary"]["repair_yen_per_m2"][0] == approx(
-        0.713, abs=5e-4
-    )
+def test_a_catalogues_pgv_is_amplified_by_the_site(tmp_path):
+    (tmp_path / "c.csv").write_text("year,lat,lon,magnitude,depth\n2000,35,135,7,10\n")
+    text = """kind = "school"
+stock.is_mean = 0.5
+hazard.catalogue = { path = "c.csv", lat = 35, lon = 135, years = 100, avs30_m_s = 200 }
+"""
+    found = study(tmp_path, text)
+    # Si and Midorikawa's crustal PGV for Mw 7 at a depth and distance of 10 km, on ground of Vs = 600 m/s.
+    firm_ground_cm_s = 32.55
+    surface_cm_s = firm_ground_cm_s * 10 ** (2.367 - 0.852 * np.log10(200))
+    assert found["hazard_curve"]["pgv_cm_s"].item() == approx(surface_cm_s, rel=1e-3)
+    assert found["stock_annual"]["annual_loss_yen_per_m2"].item() == approx(repair(surface_cm_s, 0.5) / 100, rel=1e-3)
+
+
+def test_a_stock_alone(tmp_path):
+    def repair_of_stock(keys):
+        text = 'kind = "school"\nstock = { is_mean = 0.3, is_std = 0.3 }\n' + keys
+        return study(tmp_path, text)["summary"]["repair_yen_per_m2"][0]
+
+    assert repair_of_stock("") == approx(61_000, abs=500)
+    assert repair_of_stock("corrected = true") == approx(71_000, abs=500)
+    assert repair_of_stock("repair_yen_per_m2 = [1, 1, 1, 1, 1]") == approx(0.713, abs=5e-4)
+
+
+def test_a_bare_list_of_diagnoses(tmp_path):
     (tmp_path / "b.csv").write_text("name,is_value\na,0.4\nb,0\nc,0.8\n")
     assert "0: 1 feature (first: row 3)" in refusal(study, tmp_path, 'kind = "school"\nbuildings = "b.csv"')
     found = study(tmp_path, 'kind = "school"\nbuildings = { path = "b.csv", unknown = "skip" }', tmp_path / "out")
     assert found["summary"]["is_mean"][0] == approx(0.6)
     assert found["buildings"]["repair_yen"].isna().all()
+    assert "fitted to 2 diagnoses" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
 
 
 def test_schools_in_an_assessment(tmp_path):
@@ -102,7 +125,8 @@ def test_schools_in_an_assessment(tmp_path):
     results = higai.run(
         assessment(schools, {"pgv": raster(np.array([[60.0, 120]]))}, zones, {"model": "rc_school"}), tmp_path
     )
-    result, states = results["s"], ["slight", "minor", "moderate", "major", "collapse"]
+    result = results["s"]
+    states = ["slight", "minor", "moderate", "major", "collapse"]
     chances = -np.diff([reached(60, 0.3), (reached(60, 0.6) + reached(120, 0.6)) / 2], append=0)
     assert result["a"][states][:2].to_numpy() == approx(chances)
     assert result["a"]["damage"].tolist() == approx([*(chances @ PRICES * [1000, 2000]), np.nan], nan_ok=True)
