@@ -112,11 +112,8 @@ def _english(entry: CatalogueEntry) -> tuple[str, ...]:
 
 
 def _read_entries() -> dict[str, CatalogueEntry]:
-    entries = {}
-    for path in sorted(_CATALOGUE.parent.glob("*.po")):
-        with path.open("rb") as file:
-            entries.update({entry.context or _english(entry)[0]: entry for entry in read_po(file) if entry.id})
-    return entries
+    with _CATALOGUE.open("rb") as file:
+        return {entry.context or _english(entry)[0]: entry for entry in read_po(file) if entry.id}
 
 
 def _translation_faults(uses: list[Use], entries: dict[str, CatalogueEntry]) -> Iterator[str]:

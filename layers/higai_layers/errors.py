@@ -66,9 +66,8 @@ class Problems:
     def __init__(self) -> None:
         self.messages: list[Message] = []
 
-    def add(self, *problems: Text) -> None:
-        for problem in problems:
-            message = verbatim(problem)
+    def add(self, *messages: Message) -> None:
+        for message in messages:
             if message not in self.messages:
                 self.messages.append(message)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from higai_layers.messages import Message, Text, verbatim
+from higai_layers.messages import Message
 
 MOST_EXAMPLES = 5
 
@@ -31,7 +31,7 @@ class Notices:
         self,
         subject: str,
         kind: str,
-        message: Text,
+        message: Message,
         *,
         warning: bool = False,
         count: int | None = None,
@@ -41,7 +41,7 @@ class Notices:
         if count == 0:
             return
         shown = tuple(str(example) for example in islice(examples, MOST_EXAMPLES))
-        self.extend([Notice(subject, kind, verbatim(message), warning, count, shown)])
+        self.extend([Notice(subject, kind, message, warning, count, shown)])
 
     def extend(self, notices: Iterable[Notice]) -> None:
         for notice in notices:

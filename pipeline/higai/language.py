@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
-from typing import Any
 
 from higai_layers.errors import InputError
 from higai_layers.messages import ENGLISH, Message, Text, Translations, phrase, verbatim
@@ -14,19 +13,19 @@ LANGUAGES = ("en", "ja")
 @cache
 def _translations(code: str) -> Translations:
     """The catalogue is read as it is edited, so no compiled copy can go stale."""
-    from babel.messages.pofile import read_po
-
     if code == "en":
         return ENGLISH
+    from babel.messages.pofile import read_po
+
+    path = files("higai") / "locale" / code / "LC_MESSAGES" / "higai.po"
+    with path.open("rb") as file:
+        catalogue = read_po(file)
     translations = {}
-    for path in sorted((files("higai") / "locale" / code / "LC_MESSAGES").iterdir(), key=str):
-        with path.open("rb") as file:
-            catalogue = read_po(file)
-        for entry in catalogue:
-            # Japanese has one form where English has two.
-            template = entry.string[0] if entry.pluralizable and entry.string else entry.string
-            if entry.id and template and not entry.fuzzy:
-                translations[str(entry.context or entry.id)] = str(template)
+    for entry in catalogue:
+        # Japanese has one form where English has two.
+        template = entry.string[0] if entry.pluralizable and entry.string else entry.string
+        if entry.id and template and not entry.fuzzy:
+            translations[str(entry.context or entry.id)] = str(template)
     return translations
 
 
@@ -51,9 +50,7 @@ class Language:
     def japanese(self) -> bool:
         return self.code == "ja"
 
-    def __call__(self, template: str, inline: str | None = None, /, **parameters: object) -> str:
-        if inline is not None:  # TRANSITION
-            return self.choose(template, inline)
+    def __call__(self, template: str, /, **parameters: object) -> str:
         return self.render(phrase(template, **parameters))
 
     def render(self, message: Text) -> str:
@@ -64,21 +61,16 @@ class Language:
         """For data that comes in both languages, such as a model's title. The Japanese may be empty."""
         return japanese if self.japanese and japanese else english
 
-    def of(self, texts: Any, key: str) -> str:  # TRANSITION
-        return self.choose(texts[key], texts.get(f"{key}_ja", ""))
-
 
 JAPANESE = Language("ja")
 
 
-def both(message: Text, inline: str | None = None) -> str:
+def both(message: Text) -> str:
     """For QGIS, where one file serves readers of either language.
 
     >>> both(phrase("Total"))
     '合計 / Total'
     """
-    if inline is not None:  # TRANSITION
-        return both_texts(str(message), inline)
     return both_texts(str(message), JAPANESE.render(message))
 
 

@@ -10,7 +10,7 @@ from typing import Annotated, Any, TypeVar
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
 from higai_layers.errors import InputError, reason, suggest
-from higai_layers.messages import Message, at, verbatim
+from higai_layers.messages import Message, at
 
 # What `higai init` writes where only the user can tell.
 DECIDE = "DECIDE"
@@ -131,8 +131,6 @@ def _explain(error: Any, known: list[str]) -> Message:
     cause = error.get("ctx", {}).get("error")
     if isinstance(cause, InputError):
         return reason(cause)
-    if error["type"] == "value_error":  # TRANSITION
-        return verbatim(str(cause))
     rule = re.sub(r"a valid dictionary.*", "a table", error["msg"])
     rule = rule.replace("Input should", "It should")
     shown = repr(error["input"])[:60]

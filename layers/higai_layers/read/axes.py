@@ -10,8 +10,8 @@ from higai_layers.arrays import Bools, Floats
 from higai_layers.crs import Extent, Projection, crs_advice, landing_systems, share_inside
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at, sentences
+from higai_layers.read.names import fold
 from higai_layers.read.source import ReadContext
-from higai_layers.read.text import fold
 
 MOST_LONGITUDE_DEG = 180
 MOST_LATITUDE_DEG = 90

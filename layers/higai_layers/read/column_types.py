@@ -6,8 +6,8 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from higai_layers.read.names import fold
 from higai_layers.read.numbers import Column, blanks_to_null, whole
-from higai_layers.read.text import fold
 
 _NAME_OF_A_CODE = re.compile("code|コード|番号")
 # No leading zero, and no more digits before the point than the type holds.

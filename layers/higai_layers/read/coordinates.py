@@ -17,10 +17,10 @@ from higai_layers.messages import Message, at, listing
 from higai_layers.read import angles
 from higai_layers.read.axes import MOST_LATITUDE_DEG, MOST_LONGITUDE_DEG, Axis, east_and_north, look_like_degrees
 from higai_layers.read.layer import Batch, Layer
+from higai_layers.read.names import fold
 from higai_layers.read.numbers import is_blank, is_numeric, tidy, to_numbers
 from higai_layers.read.source import ReadContext, Source
 from higai_layers.read.table import Table, with_number_types
-from higai_layers.read.text import fold
 
 _LATITUDE = ("緯度", "latitude", "lat", "北緯")
 _LONGITUDE = ("経度", "longitude", "lon", "lng", "long", "東経")

@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from higai_layers.arrays import Bools, Ints
+from higai_layers.read.names import fold
 from higai_layers.read.numbers import blanks_to_null, matches, to_bools
-from higai_layers.read.text import fold
 
 _TOTAL = r"^(?i:(合|総|小|総合)?[ 　]*計|(sub|grand )?totals?|sum)$"
 _FOOTNOTE = r"^(#|※|\*|＊|注|（注|\(注|備考|出典|資料|以上|(?i:notes?|source|exported|generated)\b)"

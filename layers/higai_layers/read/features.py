@@ -21,7 +21,8 @@ from higai_layers.read.gdal import GDAL_SUFFIXES, open_gdal
 from higai_layers.read.geoparquet import PARQUET_SUFFIXES, open_geoparquet
 from higai_layers.read.layer import NO_FEATURES, Layer
 from higai_layers.read.source import ReadContext, Source
-from higai_layers.read.table import TABLE_SUFFIXES, Table, read_table, table_from_frame
+from higai_layers.read.table import Table, table_from_frame
+from higai_layers.read.table_file import TABLE_SUFFIXES, read_table
 from higai_layers.read.text import require_file
 
 _DATASET_SUFFIXES = (*GDAL_SUFFIXES, *PARQUET_SUFFIXES)

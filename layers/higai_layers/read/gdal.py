@@ -23,10 +23,11 @@ from higai_layers.notices import Notices
 from higai_layers.read import shapefile
 from higai_layers.read.geojson import GEOJSON_SUFFIXES, as_utf8_geojson
 from higai_layers.read.layer import Batch, Layer
+from higai_layers.read.names import unique_names
 from higai_layers.read.numbers import whole, without_extension
 from higai_layers.read.source import ReadContext, Source
 from higai_layers.read.table import FEATURE, Table
-from higai_layers.read.text import codec_name, unique_names
+from higai_layers.read.text import codec_name
 
 GDAL_SUFFIXES = (".gpkg", ".shp", ".fgb", ".gdb", *GEOJSON_SUFFIXES)
 _ONE_LAYER_SUFFIXES = (".shp", *GEOJSON_SUFFIXES)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from higai_layers.read.text import fold
+from higai_layers.read.names import fold
 
 SAMPLE_ROWS = 200
 Row = Sequence[str]

@@ -13,9 +13,9 @@ from pyproj import CRS
 from higai_layers.arrays import Array, Bools
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at, joined, listing
+from higai_layers.read.names import find_column, fold
 from higai_layers.read.numbers import categories, to_bools, whole
 from higai_layers.read.table import Table
-from higai_layers.read.text import find_column, fold
 
 BATCH_SIZE = 65_536
 NO_FEATURES = Message("layer.no_features", "the layer has no features. Check the file and `layer`.")

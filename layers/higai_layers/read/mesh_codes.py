@@ -12,9 +12,9 @@ from higai_layers.errors import InputError
 from higai_layers.grid import cell_keys
 from higai_layers.messages import Message, any_of, at, listing
 from higai_layers.notices import Notices
+from higai_layers.read.names import fold
 from higai_layers.read.numbers import is_numeric, tidy, to_bools, to_numbers
 from higai_layers.read.table import Table
-from higai_layers.read.text import fold
 
 _MESH_CODE_NAMES = ("mesh_code", "meshcode", "mesh", "メッシュコード", "メッシュ番号", "メッシュ")
 _ANY_CODE_NAMES = ("key_code", "code", "コード")

@@ -18,8 +18,8 @@ from higai_layers.errors import InputError, faults_at
 from higai_layers.messages import Message, at
 from higai_layers.overlay.spread import Spread
 from higai_layers.read.layer import Layer
+from higai_layers.read.names import matching_columns
 from higai_layers.read.source import ReadContext
-from higai_layers.read.text import matching_columns
 from higai_layers.read.zones import Zones
 
 _KM_PER_UNIT = {"m": 0.001, "km": 1.0}

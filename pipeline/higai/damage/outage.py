@@ -5,9 +5,10 @@ from numpy.typing import ArrayLike
 from higai._arguments import within
 from higai.verification import Verification
 from higai_layers.arrays import Floats
+from higai_layers.messages import Message
 
 FORMULA = "1 / (1 + 0.307 x^−1.17)"
-SOURCE = "Kawakami 1996"
+SOURCE = Message("outage.source", "Kawakami 1996")
 VERIFICATION: Verification = "one_source"
 
 _COEFFICIENT = 0.307

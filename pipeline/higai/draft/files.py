@@ -17,7 +17,8 @@ from higai_layers.read.layer import Layer
 from higai_layers.read.mesh_codes import CODE_NAMES
 from higai_layers.read.raster import RASTER_SUFFIXES
 from higai_layers.read.source import ReadContext, Source
-from higai_layers.read.table import TABLE_SUFFIXES, TEXT_SUFFIXES, Table
+from higai_layers.read.table import Table
+from higai_layers.read.table_file import TABLE_SUFFIXES, TEXT_SUFFIXES
 from higai_layers.read.text import detect_encoding, read_bytes, require_file
 
 SAMPLE_FEATURES = 1_000

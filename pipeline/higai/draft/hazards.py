@@ -17,10 +17,10 @@ from higai_layers.messages import Message
 from higai_layers.read.geotiff import open_geotiff
 from higai_layers.read.mesh_codes import code_column, possible_levels, read_cells, read_codes
 from higai_layers.read.mesh_table import read_mesh_table
+from higai_layers.read.names import fold
 from higai_layers.read.raster import RASTER_SUFFIXES, open_raster
 from higai_layers.read.source import ReadContext, Source
 from higai_layers.read.table import Table
-from higai_layers.read.text import fold
 
 # With this many ten-digit codes all ending in 1 to 4, they are 250 m codes beyond doubt.
 _SURE_CODES = 50

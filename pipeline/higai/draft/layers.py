@@ -15,9 +15,9 @@ from higai.results.names import MESH, TABLES
 from higai.schema import DECIDE
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at, listing
+from higai_layers.read.names import fold
 from higai_layers.read.source import ReadContext
 from higai_layers.read.table import Table
-from higai_layers.read.text import fold
 
 
 class _AssetKind(NamedTuple):

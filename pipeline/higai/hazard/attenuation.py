@@ -6,11 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from higai._arguments import one_of, within
-from higai.hazard.distance import (
-    DEEPEST_SOURCE_KM,
-    fault_distance,  # noqa: F401  # TRANSITION
-    hypocentral_distance_km,  # noqa: F401  # TRANSITION
-)
+from higai.hazard.distance import DEEPEST_SOURCE_KM
 from higai_layers.arrays import Floats
 from higai_layers.errors import InputError
 from higai_layers.messages import Message

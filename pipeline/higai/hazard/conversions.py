@@ -50,9 +50,6 @@ class Relation:
             verification=WORDING[self.verification],
         )
 
-    def __str__(self) -> str:  # TRANSITION
-        return str(self.description)
-
 
 def _log_motion(motion: Floats) -> Floats:
     return np.log10(np.maximum(motion, _LEAST_MOTION))

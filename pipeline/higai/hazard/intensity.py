@@ -10,7 +10,6 @@ from higai._arguments import within
 from higai_layers.arrays import Array
 
 CLASSES = ("0", "1", "2", "3", "4", "5-", "5+", "6-", "6+", "7")
-CLASSES_JA = ("0", "1", "2", "3", "4", "5弱", "5強", "6弱", "6強", "7")
 # The instrumental intensity at which each class begins (気象庁告示第4号, 1996).
 CLASS_STARTS = (0.0, 0.5, 1.5, 2.5, 3.5, 4.5, 5.0, 5.5, 6.0, 6.5)
 # What stands for a class where a number is needed.

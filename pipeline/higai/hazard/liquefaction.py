@@ -14,8 +14,6 @@ from higai_layers.arrays import Bools, Floats
 from higai_layers.errors import InputError
 from higai_layers.messages import Message
 
-SOIL_RANGES = {name: (bounds.least, bounds.most, bounds.above) for name, bounds in SOIL_BOUNDS.items()}  # TRANSITION
-
 _DEEPEST_FL_M = 30
 # Above the water table the two stresses are equal, and rounding may put either ahead.
 _STRESS_ROUNDING = 1e-12

@@ -14,9 +14,9 @@ from higai_layers.arrays import Bools, Floats
 from higai_layers.errors import InputError, Problems, suggest
 from higai_layers.messages import Message, at, listing, sentences
 from higai_layers.read.layer import Layer
+from higai_layers.read.names import matching_columns
 from higai_layers.read.numbers import is_blank, tidy
 from higai_layers.read.table import Table
-from higai_layers.read.text import matching_columns
 
 # A shapefile cuts its column names to this length.
 _SHORT_NAME_CHARACTERS = 10

@@ -12,7 +12,7 @@ from higai_layers.messages import Message, at
 from higai_layers.notices import Notices
 from higai_layers.overlay.shapes import in_lonlat, repair
 from higai_layers.read.layer import BATCH_SIZE, Batch, Layer
-from higai_layers.read.text import unique_names
+from higai_layers.read.names import unique_names
 
 
 def with_building_counts(areas: Layer, buildings: Layer, subject: str, notices: Notices) -> tuple[Layer, str]:

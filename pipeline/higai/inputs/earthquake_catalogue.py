@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from higai.hazard.attenuation import attenuation_pga, attenuation_pgv, hypocentral_distance_km, pgv_amplification
+from higai.hazard.attenuation import attenuation_pga, attenuation_pgv, pgv_amplification
+from higai.hazard.distance import hypocentral_distance_km
 from higai.inputs.hazard_curve_spec import CatalogueField, CatalogueSpec, CurveMeasure
 from higai.risk.curve import Events
 from higai_layers.arrays import Bools, Floats

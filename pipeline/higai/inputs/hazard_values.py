@@ -14,10 +14,10 @@ from higai_layers.crs import Extent
 from higai_layers.errors import InputError, suggest
 from higai_layers.grid import Grid
 from higai_layers.messages import Message, at, sentences
+from higai_layers.read.names import fold
 from higai_layers.read.numbers import categories, to_bools, to_numbers
 from higai_layers.read.raster import RasterValues
 from higai_layers.read.table import Table
-from higai_layers.read.text import fold
 
 # Column names that mean a measure and nothing else.
 COLUMN_NAMES = {

@@ -20,9 +20,9 @@ from higai_layers.overlay.spread import Spread
 from higai_layers.read.features import open_table
 from higai_layers.read.layer import Batch, Layer
 from higai_layers.read.mesh_table import read_mesh_table
+from higai_layers.read.names import unique_names
 from higai_layers.read.source import ReadContext
 from higai_layers.read.table import Table, with_number_types
-from higai_layers.read.text import unique_names
 from higai_layers.read.zones import Zones
 
 # Columns that this module adds.

@@ -10,9 +10,9 @@ import numpy as np
 from higai.inputs.sources import LayerSpec
 from higai_layers.arrays import Ints
 from higai_layers.read.layer import Layer
+from higai_layers.read.names import fold
 from higai_layers.read.source import ReadContext
 from higai_layers.read.table import Table
-from higai_layers.read.text import fold
 from higai_layers.read.zones import Zones, read_zones
 
 NO_ZONE = -1

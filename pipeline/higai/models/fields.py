@@ -9,8 +9,8 @@ import pyarrow as pa
 from higai.models.schema import FieldSpec
 from higai_layers.arrays import Floats
 from higai_layers.messages import Message
+from higai_layers.read.names import fold
 from higai_layers.read.numbers import Column, categories, to_numbers
-from higai_layers.read.text import fold
 
 
 def spelling(value: object) -> str:

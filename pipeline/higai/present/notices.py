@@ -24,7 +24,7 @@ class _NoticeRow(NamedTuple):
     case_count: int
 
 
-def notice_table(notices: pd.DataFrame, t: Language, scenario_count: int = 1) -> ReportTable:
+def notice_report_table(notices: pd.DataFrame, t: Language, scenario_count: int = 1) -> ReportTable:
     """`notices` is the frame of that layer; with a `scenario` column, notices that all share stand once."""
     distinct = _distinct_notices(notices, scenario_count)
     warnings = [notice for notice in distinct if notice.is_warning]

@@ -10,7 +10,7 @@ import pyarrow as pa
 from higai.language import Language, both
 from higai.present.document import Document, Section
 from higai.present.geopackage import MapTable, QgisProject, write_styled_geopackage
-from higai.present.notices import input_table, made_by, notice_table, synthetic_warning
+from higai.present.notices import input_table, made_by, notice_report_table, synthetic_warning
 from higai.present.report_files import write_report_files
 from higai.results.provenance import RunStamp
 from higai.studies.protocol import StudyKind, StudyResult, StudySpec
@@ -50,7 +50,7 @@ def study_files(study: FinishedStudy, scratch: Path, t: Language) -> dict[str, b
 
 def _document(study: FinishedStudy, t: Language) -> Document:
     part = study.kind.report(study.spec, study.result, t)
-    notices = notice_table(study.result.tables["notices"], t)
+    notices = notice_report_table(study.result.tables["notices"], t)
     inputs = input_table(study.result.tables["provenance"], t)
     record = Section(t("Notices and inputs"), [table for table in (notices, inputs) if table.rows])
 

@@ -6,16 +6,15 @@ import numpy as np
 import pandas as pd
 
 from higai.ground.boreholes.log import TESTED, Log, is_water_level
-from higai.hazard.liquefaction import SOIL_RANGES
+from higai.hazard.soil import SOIL_BOUNDS
 from higai_layers.arrays import Floats, Ints
 from higai_layers.bounds import Bounds
 from higai_layers.errors import InputError, reason
 from higai_layers.messages import Message, at
 from higai_layers.read.coordinates import coordinate_columns, point_coordinates
 from higai_layers.read.source import ReadContext, Source
-from higai_layers.read.table import Table, read_table
-
-SOIL_BOUNDS = {name: Bounds(*limits) for name, limits in SOIL_RANGES.items()}
+from higai_layers.read.table import Table
+from higai_layers.read.table_file import read_table
 
 # What a column may be called, besides its key.
 _SPELLINGS = {

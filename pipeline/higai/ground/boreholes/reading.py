@@ -14,9 +14,10 @@ from higai.verification import WORDING
 from higai_layers.errors import InputError, reason
 from higai_layers.messages import Message, at
 from higai_layers.notices import Notices
+from higai_layers.read.names import unique_names
 from higai_layers.read.source import ReadContext
-from higai_layers.read.table import TABLE_SUFFIXES
-from higai_layers.read.text import require_file, unique_names
+from higai_layers.read.table_file import TABLE_SUFFIXES
+from higai_layers.read.text import require_file
 
 
 def read_logs(paths: Sequence[Path], reading: ReadContext) -> list[Log]:

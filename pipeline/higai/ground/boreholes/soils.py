@@ -8,8 +8,9 @@ import numpy as np
 from higai_layers.bounds import Bounds
 from higai_layers.messages import Message
 from higai_layers.notices import Notices
-from higai_layers.read.table import Table, read_table
-from higai_layers.read.text import fold
+from higai_layers.read.names import fold
+from higai_layers.read.table import Table
+from higai_layers.read.table_file import read_table
 
 PACKAGED_SOILS = Path(__file__).parent / "soils.csv"
 KINDS = ("sand", "clay", "rock")

@@ -12,7 +12,7 @@ from higai_layers.arrays import Floats
 from higai_layers.errors import InputError, faults_at
 from higai_layers.messages import Message, at
 from higai_layers.notices import Notices
-from higai_layers.read.table import read_table
+from higai_layers.read.table_file import read_table
 from higai_layers.read.text import read_text
 
 COMPONENTS = ("NS", "EW", "UD")

@@ -8,8 +8,9 @@ from pydantic import Field, model_validator
 
 from higai.ground.shake.shaking import Shaking, conversion_step
 from higai.ground.shake.site import Site
-from higai.hazard.attenuation import MOST_MW, attenuation_pga, attenuation_pgv, fault_distance, hypocentral_distance_km
+from higai.hazard.attenuation import MOST_MW, attenuation_pga, attenuation_pgv
 from higai.hazard.conversions import converted
+from higai.hazard.distance import fault_distance, hypocentral_distance_km
 from higai.inputs.toml_file import read_toml
 from higai.schema import Schema, validate
 from higai_layers.arrays import Floats

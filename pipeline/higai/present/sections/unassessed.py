@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from higai.present.document import Block, Column, ReportPart, ReportTable, Section
 from higai.present.figures import Figures
-from higai.present.notices import notice_table
+from higai.present.notices import notice_report_table
 from higai.results.names import Status
 from higai_layers.messages import Message, phrase
 
@@ -25,7 +25,7 @@ class _Gap(NamedTuple):
 def unassessed(figures: Figures) -> ReportPart:
     t = figures.t
     gaps = _gap_table(figures)
-    notices = notice_table(figures.run.notices(), t, len(figures.scenarios))
+    notices = notice_report_table(figures.run.notices(), t, len(figures.scenarios))
     blocks: list[Block] = [gaps if gaps.rows else t("Every feature was assessed in full.")]
     if notices.rows:
         blocks.append(notices)

@@ -11,7 +11,8 @@ from higai.studies.road.sheets import Sheet, packaged_sheets
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at, listing
 from higai_layers.read.source import ReadContext
-from higai_layers.read.table import Table, read_table
+from higai_layers.read.table import Table
+from higai_layers.read.table_file import read_table
 
 _MOST_MISSING_NAMED = 8
 
