@@ -30,7 +30,7 @@ def _require_qgis():
 
 
 def in_qgis(action, *arguments):
-    """What that function of qgis_tests/in_qgis.py returns."""
+    """What that function of qgis_plugin/in_qgis.py returns."""
     _require_qgis()
     with tempfile.TemporaryDirectory() as home:
         environment = {
@@ -40,7 +40,7 @@ def in_qgis(action, *arguments):
             "QT_QPA_PLATFORM": "offscreen",
             "LANG": "C.UTF-8",
         }
-        script = Path(__file__).parent / "qgis_tests" / "in_qgis.py"
+        script = Path(__file__).parent / "qgis_plugin" / "in_qgis.py"
         done = subprocess.run(
             [PYTHON, script, action, *map(str, arguments)],
             capture_output=True,

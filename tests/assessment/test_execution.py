@@ -59,6 +59,7 @@ def test_scenarios_that_share_a_grid_give_what_each_gives_alone(tmp_path):
     assert definitions[0] == definitions[1]
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_serial_result_even_if_a_worker_is_killed(demo, serial, tmp_path):
     import psutil
     from distributed import Client, LocalCluster

@@ -9,6 +9,8 @@ import higai
 from qgis_support import assert_every_feature_is_drawn_once, in_qgis
 from support import command, layer, north_up, raster, si_values, small_study, write_tiff
 
+pytestmark = pytest.mark.slow
+
 LAYERS = ["water", "poles", "slopes", "mesh", "municipalities"]
 
 

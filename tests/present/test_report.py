@@ -119,6 +119,7 @@ def fonts_in_use(page, selector):
     return fonts
 
 
+@pytest.mark.slow
 def test_in_chromium_with_no_error_no_request_and_its_own_font(japanese, hostile):
     program = chromium_program()
     from playwright.sync_api import sync_playwright
