@@ -23,7 +23,7 @@ def read(tmp_path, content, **options):
         content = content.encode()
     path = tmp_path / "t.csv"
     path.write_bytes(content)
-    return read_table(path, Notices(), **options)
+    return read_table(path, ReadContext(), **options)
 
 
 def names_and_lengths(table):
@@ -111,12 +111,12 @@ def test_workbook_with_title_rows_and_other_sheets(tmp_path):
     sheet["B4"].data_type = "s"
     sheet["D4"].number_format = "00000"
     book.save(tmp_path / "t.xlsx")
-    table = read_table(tmp_path / "t.xlsx", Notices(), hints=["延長"])
+    table = read_table(tmp_path / "t.xlsx", ReadContext(), hints=["延長"])
     assert names_and_lengths(table) == (["=x", "b"], [1200.5, 1000])
     assert table.texts("city") == ["01100", "13101"]
     assert table.rows.tolist() == [4, 5]
     assert "several sheets" in refusal(read_table, tmp_path / "t.xlsx", Notices())
-    assert len(read_table(tmp_path / "t.xlsx", Notices(), sheet="台帳")) == 2
+    assert len(read_table(tmp_path / "t.xlsx", ReadContext(), sheet="台帳")) == 2
 
 
 def test_a_workbook_that_expands_absurdly_is_refused(tmp_path, monkeypatch):

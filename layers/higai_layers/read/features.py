@@ -46,8 +46,10 @@ def open_table(source: Source, reading: ReadContext, hints: Iterable[str] = ()) 
     if not is_table(source):
         return open_unplaced(source, reading).whole().table
     if source.path is None:
-        return table_from_frame(source.data, source.label)
-    table = read_table(source.path, reading.notices, hints=hints, encoding=source.encoding, sheet=source.layer)
+        table = table_from_frame(source.data, source.label)
+        reading.keep(table.account, source.use)
+        return table
+    table = read_table(source.path, reading, hints=hints, encoding=source.encoding, sheet=source.layer, use=source.use)
     reading.files.append(source.path)
     return table
 
@@ -63,6 +65,12 @@ def open_layer(source: Source, reading: ReadContext, hints: Iterable[str] = ()) 
 
 def open_unplaced(source: Source, reading: ReadContext) -> Layer:
     """A layer as its file describes it, with no check of its CRS."""
+    layer = _open_by_format(source, reading)
+    reading.keep(layer.account, source.use)
+    return layer
+
+
+def _open_by_format(source: Source, reading: ReadContext) -> Layer:
     path = source.path
     if path is None:
         frame = as_frame(source.data, source.label)

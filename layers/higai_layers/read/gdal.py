@@ -15,6 +15,7 @@ import pyogrio.raw
 from pyproj import CRS
 
 from higai_layers import wkb
+from higai_layers.accounts import Account, Fate, Share
 from higai_layers.arrays import Ints
 from higai_layers.errors import InputError, suggest
 from higai_layers.gdal_option import gdal_option
@@ -72,6 +73,7 @@ class _Dataset:
     # GDAL's name for each column, by ours.
     gdal_names: dict[str, str]
     count: int | None
+    account: Account
 
     def read(self, size: int, columns: Sequence[str] | None) -> Iterator[Batch]:
         wanted = [name for name in self.gdal_names if columns is None or name in columns]
@@ -85,6 +87,8 @@ class _Dataset:
                 if record.num_rows:
                     yield self._batch(record, wanted)
         self._require_all_read(read_count)
+        self.account.row_count = read_count if self.count is None else self.count
+        self.account.set(Fate.DELETED, Share(max(self.account.row_count - read_count, 0)))
 
     @contextmanager
     def _stream(self, size: int, selection: list[str] | None) -> Iterator[pa.RecordBatchReader]:
@@ -122,7 +126,7 @@ class _Dataset:
         ids = record.column(0).to_numpy().copy()
         columns = [self._decoded(column, ids) for column in record.columns[1:geometry_position]]
         geometry = whole(without_extension(record.column(geometry_position)))
-        table = Table(self.label, pa.table(columns, names=wanted), rows=ids, row_word=FEATURE)
+        table = Table(self.label, pa.table(columns, names=wanted), rows=ids, row_word=FEATURE, account=self.account)
         return Batch(table, self._without_arcs(geometry, ids))
 
     def _decoded(self, column: pa.Array, ids: Ints) -> pa.Array:
@@ -190,8 +194,9 @@ def open_gdal(path: Path, source: Source, reading: ReadContext) -> Layer:
         encoding=encoding,
         gdal_names=gdal_names,
         count=count,
+        account=Account(label),
     )
-    return Layer(label, crs, columns=list(gdal_names), count=count, read=dataset.read)
+    return Layer(label, crs, columns=list(gdal_names), count=count, read=dataset.read, account=dataset.account)
 
 
 def _by_our_names(gdal_names: list[str], encoding: str | None) -> dict[str, str]:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from higai_layers.accounts import Account
 from higai_layers.crs import parse_crs
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at
@@ -29,6 +30,7 @@ class _Dataset:
     geometry_name: str
     # What the file's "geo" metadata says of the geometry column.
     geometry_metadata: dict[str, Any]
+    account: Account
 
     def read(self, size: int, columns: Sequence[str] | None) -> Iterator[Batch]:
         import pyarrow.parquet
@@ -39,7 +41,7 @@ class _Dataset:
             for record in file.iter_batches(size, columns=[*wanted, self.geometry_name]):
                 end = start + len(record)
                 data = pa.table([whole(record[name]) for name in wanted], names=wanted)
-                table = Table(self.label, data, rows=np.arange(start, end), row_word=FEATURE)
+                table = Table(self.label, data, rows=np.arange(start, end), row_word=FEATURE, account=self.account)
                 yield Batch(table, without_extension(record[self.geometry_name]))
                 start = end
 
@@ -53,7 +55,9 @@ def open_geoparquet(path: Path, label: str) -> Layer:
     # The specification's default is longitude and latitude; an explicit null means unknown.
     own_crs = dataset.geometry_metadata.get("crs", "OGC:CRS84")
     crs = parse_crs(own_crs, label) if own_crs else None
-    return Layer(label, crs, columns=dataset.attribute_names, count=dataset.count, read=dataset.read)
+    return Layer(
+        label, crs, columns=dataset.attribute_names, count=dataset.count, read=dataset.read, account=dataset.account
+    )
 
 
 def _open_dataset(path: Path, label: str) -> _Dataset:
@@ -72,7 +76,9 @@ def _open_dataset(path: Path, label: str) -> _Dataset:
         raise InputError(at(label, fault)) from None
     not_attributes = {geometry_name, *_bounding_box_columns(geometry_metadata)}
     attribute_names = [name for name in schema.names if name not in not_attributes]
-    return _Dataset(path, label, count, attribute_names, geometry_name, geometry_metadata)
+    return _Dataset(
+        path, label, count, attribute_names, geometry_name, geometry_metadata, Account(label, row_count=count)
+    )
 
 
 def _bounding_box_columns(geometry_metadata: dict[str, Any]) -> set[str]:

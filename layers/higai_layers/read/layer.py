@@ -1,7 +1,7 @@
 """A layer of features, read in batches whatever its format."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyproj import CRS
 
+from higai_layers.accounts import Account, Fate, Share
 from higai_layers.arrays import Array, Bools
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at, joined, listing
@@ -58,11 +59,15 @@ class Layer:
     columns: list[str]
     count: int | None
     read: Callable[[int, Sequence[str] | None], Iterator[Batch]]
+    account: Account
+    # By column, what a row of units said.
+    units: Mapping[str, str] = field(default_factory=dict)
 
     @staticmethod
     def in_memory(batch: Batch, crs: CRS | None) -> "Layer":
         table = batch.table
-        return Layer(table.label, crs, columns=table.names, count=len(batch), read=partial(_read_slices, batch))
+        read = partial(_read_slices, batch)
+        return Layer(table.label, crs, table.names, len(batch), read, table.account, table.units)
 
     def name(self, wanted: str) -> str:
         """The layer's own spelling of a column's name. An error if it has no such column."""
@@ -74,14 +79,17 @@ class Layer:
             raise InputError(at(self.label, NO_FEATURES))
         return Batch.join(batches)
 
-    def matching(self, conditions: Mapping[str, Sequence[Any]]) -> "Layer":
-        """Only the features whose columns hold one of the given values, however spelt."""
+    def matching(self, conditions: Mapping[str, Sequence[Any]], *, drops_rows: bool = True) -> "Layer":
+        """Only the features whose columns hold one of the given values, however spelt.
+
+        The rest count as filtered out, unless this only picks some of the features that are in use anyway.
+        """
         if not conditions:
             return self
         wanted = {}
         for column, values in conditions.items():
             wanted[self.name(column)] = {fold(value) for value in values}
-        selection = _Selection(self, conditions, wanted)
+        selection = _Selection(self, conditions, wanted, drops_rows)
         return replace(self, read=selection.read, count=None)
 
 
@@ -105,19 +113,24 @@ class _Selection:
     conditions: Mapping[str, Sequence[Any]]
     # The folded values, by the layer's own name for each column.
     wanted: dict[str, set[str]]
+    drops_rows: bool
 
     def read(self, size: int, columns: Sequence[str] | None) -> Iterator[Batch]:
         if columns is not None:
             columns = list({*columns, *self.wanted})
         seen: dict[str, set[str]] = {name: set() for name in self.wanted}
         found_any = False
+        left_out = Share()
         for batch in self.layer.read(size, columns):
             kept = np.ones(len(batch), dtype=bool)
             for name, values in self.wanted.items():
                 kept &= _holds_one_of(batch.table.column(name), wanted=values, seen=seen[name])
+            left_out += Share.of(batch.table.rows[~kept])
             if kept.any():
                 found_any = True
                 yield batch.take(kept)
+        if self.drops_rows:
+            self.layer.account.set(Fate.FILTERED_OUT, left_out)
         if not found_any:
             raise InputError(at(self.layer.label, self._nothing_matches(seen)))
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from higai_layers.accounts import Account
 from higai_layers.crs import Extent
 from higai_layers.notices import Notices
 
@@ -22,6 +23,8 @@ class Source:
     # For tables: the coordinate columns, or the one of WKT; and how angles are written.
     coordinates: tuple[str, ...] = ()
     angles: str | None = None
+    # The key or flag that named it, for the reconciliation.
+    use: str = ""
 
 
 @dataclass
@@ -32,7 +35,13 @@ class ReadContext:
     extent: Extent | None = None
     # Every file that was read.
     files: list[Path] = field(default_factory=list)
+    accounts: list[Account] = field(default_factory=list)
     _scratch: list[tempfile.TemporaryDirectory[str]] = field(default_factory=list)
+
+    def keep(self, account: Account, use: str) -> None:
+        """Have the account of a source that has been opened appear in the reconciliation."""
+        account.use = use
+        self.accounts.append(account)
 
     def scratch_folder(self) -> Path:
         """A new folder, which lasts as long as this context."""

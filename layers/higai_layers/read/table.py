@@ -1,12 +1,13 @@
 """A table whose errors name their row and column."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from higai_layers.accounts import Account, Fate
 from higai_layers.arrays import Array, Bools, Floats, Ints
 from higai_layers.bounds import Bounds
 from higai_layers.errors import InputError
@@ -36,6 +37,10 @@ class Table:
     ambiguous: frozenset[str] = frozenset()
     # The lines above the header.
     preamble: tuple[str, ...] = ()
+    # By column, what a row of units below the header said.
+    units: Mapping[str, str] = field(default_factory=dict)
+    # That of the whole source, shared by every part that is taken from this table.
+    account: Account = field(default_factory=Account)
 
     @property
     def names(self) -> list[str]:
@@ -77,6 +82,10 @@ class Table:
             index = np.flatnonzero(index)
         data = self.data.take(index) if self.names else self.data
         return replace(self, data=data, rows=self.rows[index])
+
+    def claim(self, fate: Fate, which: Bools | None = None) -> None:
+        """Record what became of these rows; by default, of all."""
+        self.account.add(fate, self.rows if which is None else self.rows[which])
 
     def place(self, index: int) -> Message:
         """The file and row, as an error names them."""
@@ -174,4 +183,6 @@ def table_from_frame(frame: Any, label: str) -> Table:
     columns = [column_types.from_series(series) for _, series in frame.items()]
     names = unique_names(str(name) for name in frame.columns)
     data = pa.table(columns, names=names)
-    return Table(label, data, rows=np.arange(len(frame)), row_word=POSITION)
+    return Table(
+        label, data, rows=np.arange(len(frame)), row_word=POSITION, account=Account(label, row_count=len(frame))
+    )

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from higai_layers.accounts import Account, Fate
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at
 from higai_layers.notices import Notices
@@ -17,6 +18,7 @@ from higai_layers.read.extra_rows import count_filled_cells, find_extra_rows, is
 from higai_layers.read.names import fold, unique_names
 from higai_layers.read.numbers import matches
 from higai_layers.read.sheet import read_sheet
+from higai_layers.read.source import ReadContext
 from higai_layers.read.table import Table
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab")
@@ -25,17 +27,19 @@ TABLE_SUFFIXES = (*TEXT_SUFFIXES, ".xlsx", ".xlsm")
 
 def read_table(
     path: Path,
-    notices: Notices,
+    reading: ReadContext,
     *,
     hints: Iterable[str] = (),
     encoding: str | None = None,
     sheet: str | None = None,
+    use: str = "",
 ) -> Table:
     """All cells as trimmed text. `hints` are column names to expect; they help to find the header."""
     folded_hints = {fold(hint) for hint in hints}
     contents = read_sheet(path, folded_hints, encoding=encoding, sheet=sheet)
     table = _below_header(contents.cells, contents.label, folded_hints)
-    table = _without_extra_rows(table, notices)
+    table = _without_extra_rows(table, reading.notices)
+    reading.keep(table.account, use)
     data, ambiguous = settle_decimal_marks(table.data, contents.separator)
     return replace(table, data=data, ambiguous=ambiguous)
 
@@ -56,7 +60,12 @@ def _below_header(cells: pa.Table, label: str, hints: set[str]) -> Table:
     # A spreadsheet counts its rows from 1.
     row_numbers = np.arange(first_index + 1, len(cells) + 1)
     preamble = tuple(",".join(filter(None, row)) for row in sample[:header_index])
-    table = Table(label, data, row_numbers, preamble=preamble)
+    account = Account(label, row_count=len(cells))
+    is_filled = np.array([any(row) for row in sample[:header_index]], dtype=bool)
+    account.add(Fate.NOTE, np.flatnonzero(is_filled) + 1)
+    account.add(Fate.BLANK, np.flatnonzero(~is_filled) + 1)
+    account.add(Fate.HEADER, np.array([first_index]))
+    table = Table(label, data, row_numbers, preamble=preamble, account=account)
 
     last_is_named = bool(names[kept[-1]])
     if not last_is_named:
@@ -86,6 +95,8 @@ def _without_extra_rows(table: Table, notices: Notices) -> Table:
     is_extra = find_extra_rows(table.data, filled_cells)
     message = Message("table.rows_left_out", "Rows of totals, notes or repeated headers were left out.")
     notices.add(table.label, "rows_left_out", message, count=int(is_extra.sum()), examples=table.rows[is_extra])
+    table.claim(Fate.BLANK, filled_cells == 0)
+    table.claim(Fate.TOTAL_ROW, is_extra)
     kept = (filled_cells > 0) & ~is_extra
 
     if kept.any():
@@ -93,6 +104,8 @@ def _without_extra_rows(table: Table, notices: Notices) -> Table:
         first_row = [column[first].as_py() for column in table.data.columns]
         if is_row_of_units(first_row):
             kept[first] = False
+            table.account.add(Fate.HEADER, table.rows[[first]])
+            table.units = dict(zip(table.names, first_row, strict=True))
             message = Message(
                 "table.units_left_out",
                 "The row of units ({units}) was left out and not interpreted. Check the units.",

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from higai.formatting import number
-from higai_layers.messages import Message, Text, phrase
+from higai_layers.messages import Message, Text, listing, phrase
 from higai_layers.notices import Notice
 
 # Set by programs that run higai and draw their own progress bar.
@@ -82,6 +82,20 @@ def print_stored_warnings(notices: Any, scenario_count: int = 1) -> None:
         notice = Notice(row["subject"], row["kind"], stored_message(row), True, int(row["count"]), examples)
         is_shared = "scenario" not in same or len(same) == scenario_count
         print_notices([notice], [] if is_shared else list(same["scenario"]))
+
+
+def print_reconciliation(reconciliation: Any) -> None:
+    """From the frame of that table: a line for each source."""
+    from higai.present.reconciliation import by_source, fate_label
+
+    rows = []
+    for each in by_source(reconciliation):
+        fates = []
+        for fate in each.fates.itertuples():
+            fates.append(Message("fate.count", "{count:,} {fate}", count=fate.rows, fate=fate_label(fate.fate)))
+        rows.append([each.source, each.use_label, int(each.fates["rows"].sum()), listing(fates)])
+    if rows:
+        print_table([phrase("File"), phrase("Used as"), phrase("Rows"), phrase("Reconciliation")], rows)
 
 
 def _print_progress_as_json(stage: Message, done: int, total: int | None) -> None:

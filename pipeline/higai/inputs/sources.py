@@ -77,7 +77,7 @@ class Overrides(Schema):
     def source_at(self, path: Path | None, place: str) -> Source:
         """Data in memory has no file name, so it goes by the `place` of its keys."""
         label = place if path is None else path.name
-        return Source(label, path, self.data, self.layer, self.crs, self.encoding)
+        return Source(label, path, self.data, self.layer, self.crs, self.encoding, use=place)
 
 
 class FileSpec(Overrides):

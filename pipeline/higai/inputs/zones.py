@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from higai.inputs.sources import LayerSpec
-from higai_layers.arrays import Ints
+from higai_layers.arrays import Bools, Ints
 from higai_layers.read.layer import Layer
 from higai_layers.read.names import fold
 from higai_layers.read.source import ReadContext
@@ -58,6 +59,23 @@ def match_zones(table: Table, column: str, zones: Zones) -> Ints:
         return loose.get(key, NO_ZONE)
 
     return np.array([zone_of(text) for text in table.texts(column)])
+
+
+def nested_rows(table: Table, column: str, zone: Ints) -> Bools:
+    """Of the rows that match no zone, those that are a whole or a part of one that does, so are counted already.
+
+    e-Stat's small-area tables list a city, its districts and their blocks together, each code extending the one above.
+    """
+    if not table.optional("HYOSYO"):
+        return np.zeros(len(table), dtype=bool)
+    codes = pd.Series(table.texts(column), dtype=object)
+    matched_codes = codes[zone != NO_ZONE]
+    is_nested = np.zeros(len(table), dtype=bool)
+    for length in codes.str.len().unique():
+        of_length = (codes.str.len() == length).to_numpy()
+        is_nested |= of_length & codes.isin(matched_codes.str[:length]).to_numpy()
+        is_nested |= codes.str[:length].isin(matched_codes[matched_codes.str.len() == length]).to_numpy()
+    return is_nested & (zone == NO_ZONE)
 
 
 def _loose_index(spellings: Iterable[str | None]) -> dict[str, int]:

@@ -37,7 +37,7 @@ _LONE_TEST_STEP_M = 1.0
 
 def read_plain(path: Path, reading: ReadContext) -> list[Log]:
     """A log whose rows cannot be used has a `fault`."""
-    table = read_table(path, reading.notices, hints=_header_hints())
+    table = read_table(path, reading, hints=_header_hints())
     reading.files.append(path)
     table.required("depth_m", *_SPELLINGS["depth_m"])
     rows_by_log = _rows_by_log(table, default_name=path.stem)

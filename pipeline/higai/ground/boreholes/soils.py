@@ -9,6 +9,7 @@ from higai_layers.bounds import Bounds
 from higai_layers.messages import Message
 from higai_layers.notices import Notices
 from higai_layers.read.names import fold
+from higai_layers.read.source import ReadContext
 from higai_layers.read.table import Table
 from higai_layers.read.table_file import read_table
 
@@ -31,7 +32,7 @@ class SoilType:
 
 def read_soils(path: Path | None, notices: Notices) -> list[SoilType]:
     """The user's table, or else the packaged one."""
-    table = read_table(path or PACKAGED_SOILS, notices, hints=["soil", "kind"])
+    table = read_table(path or PACKAGED_SOILS, ReadContext(notices), hints=["soil", "kind"])
     names = table.texts("soil")
     kinds = _read_kinds(table)
     _require_distinct_names(table, names)

@@ -11,7 +11,7 @@ import numpy as np
 from higai_layers.arrays import Floats
 from higai_layers.errors import InputError, faults_at
 from higai_layers.messages import Message, at
-from higai_layers.notices import Notices
+from higai_layers.read.source import ReadContext
 from higai_layers.read.table_file import read_table
 from higai_layers.read.text import read_text
 
@@ -159,7 +159,7 @@ def _read_jma(path: Path) -> Record:
             "not a record that higai reads. Give JMA's .csv, or NIED's .NS, .EW and .UD files.",
         )
         raise InputError(at(path.name, fault))
-    table = read_table(path, Notices(), hints=COMPONENTS)
+    table = read_table(path, ReadContext(), hints=COMPONENTS)
     header = "\n".join(table.preamble)
     rate_hz = float(_jma_field(header, r"SAMPLING RATE\s*=\s*([\d.]+)") or 0)
     unit = _jma_field(header, r"UNIT\s*=\s*(\S*)")

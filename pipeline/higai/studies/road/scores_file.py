@@ -45,7 +45,7 @@ def score_table(sheets: dict[str, Sheet]) -> pd.DataFrame:
 
 def read_scores(path: Path, reading: ReadContext) -> dict[str, Sheet]:
     """The sheets, with a file's scores in place of those of each sheet that it names."""
-    table = read_table(path, reading.notices, hints=[*ScoreKey._fields, "score"])
+    table = read_table(path, reading, hints=[*ScoreKey._fields, "score"])
     reading.files.append(path)
     key_columns = [table.texts(name) for name in ScoreKey._fields]
     keys = [ScoreKey(*cells) for cells in zip(*key_columns, strict=True)]
