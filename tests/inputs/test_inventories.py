@@ -90,3 +90,27 @@ def test_buildings_are_counted_over_all_their_batches(monkeypatch):
     houses = layer("POINT(.2 .5)", "POINT(2.2 .5)", "POINT(.4 .5)", "POINT(.6 .5)", "POINT(2.4 .5)")
     result = assess(slopes, {"pga": 900}, asset={"model": "fukuoka1996.slopes"}, buildings={"data": houses})
     assert result["a"]["quantity"].tolist() == [3, 2]
+
+
+def test_buildings_keep_their_own_zone_and_hazard():
+    slope = layer(shapely.box(0, 0, 4, 1))
+    houses = layer("POINT(.2 .5)", "POINT(.4 .5)", shapely.box(3.4, 0.4, 3.6, 0.6), "POINT(9 9)", "POINT EMPTY")
+    zones = layer(shapely.box(0, 0, 2, 1), shapely.box(2, 0, 4, 1), code=["west", "east"])
+    pga = raster(np.array([[900.0, 0, 0, 0]]))
+    result = assess(slope, {"pga": pga}, zones, asset={"model": "fukuoka1996.slopes"}, buildings={"data": houses})
+    by_zone = result["z"].set_index("code")
+    assert by_zone.loc[["west", "east"], "a_quantity"].tolist() == approx([2, 1])
+    assert by_zone.loc[["west", "east"], "a_damage"].tolist() == approx([0.2, 0])
+    assert result["a"].geometry[0].equals(slope.geometry[0])
+    counted = result["reconciliation"].query("use == 'assets.a.buildings'")
+    assert counted[["fate", "rows"]].to_numpy().tolist() == [["used", 3], ["no_position", 1], ["outside", 1]]
+
+
+@pytest.mark.parametrize("order", [[0, 1, 2], [2, 1, 0], [1, 2, 0]])
+def test_a_building_counts_for_its_worst_slope_in_any_order_of_rows(order):
+    boxes = [shapely.box(0, 0, 2, 1), shapely.box(1, 0, 4, 1), shapely.box(1, 0, 3, 1)]
+    slopes = layer(*boxes, occurrence=[0.1, 1, 1], name=["mild", "wide", "narrow"]).iloc[order]
+    houses = layer("POINT(.5 .5)", "POINT(1.5 .5)", "POINT(3.5 .5)")
+    result = assess(slopes, {"pga": 900}, asset={"model": "fukuoka1996.slopes"}, buildings={"data": houses})
+    assert result["a"].set_index("name")["quantity"].to_dict() == {"mild": 1, "wide": 1, "narrow": 1}
+    assert total(result) == approx(0.21)

@@ -1,38 +1,68 @@
-"""Houses below each slope, counted from a layer of buildings."""
+"""Houses below each slope, counted from a layer of buildings. Each keeps its own position."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import shapely
 
-from higai_layers.arrays import Array, Ints
+from higai_layers.accounts import Fate
+from higai_layers.arrays import Array, Floats, Ints
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at
 from higai_layers.notices import Notices
+from higai_layers.overlay.inspection import hash_columns, repeats
 from higai_layers.overlay.shapes import in_lonlat, repair
 from higai_layers.read.layer import BATCH_SIZE, Batch, Layer
 from higai_layers.read.names import unique_names
 
 
-def with_building_counts(areas: Layer, buildings: Layer, subject: str, notices: Notices) -> tuple[Layer, str]:
-    """The areas with a new column, and its name. A building counts for the first area that it touches."""
+@dataclass(frozen=True)
+class Positions:
+    """Where each feature's quantity lies, as WKB in longitude and latitude. `rows` are sorted."""
+
+    rows: Ints
+    geometry: pa.Array
+
+    def of(self, rows: Ints) -> pa.Array:
+        return self.geometry.take(np.searchsorted(self.rows, rows))
+
+
+class CountedAreas(NamedTuple):
+    """The areas with one more column, its name, and the buildings of each (or the area itself, if it has none)."""
+
+    layer: Layer
+    column: str
+    positions: Positions
+
+
+class _Counted(NamedTuple):
+    """Buildings that touch an area: the id of each, the area that it counts for, and its centre."""
+
+    rows: Ints
+    area: Ints
+    centres: Floats
+
+
+def count_buildings(
+    areas: Layer, all_areas: Batch, severity: Floats, buildings: Layer, subject: str, notices: Notices
+) -> CountedAreas:
+    """A building counts once, for the area of greatest `severity` that it touches."""
     assert areas.crs
-    batch = areas.whole()
-    polygons, _ = repair(in_lonlat(batch.geometry, areas.crs))
-    is_polygon = shapely.get_dimensions(polygons) == 2
+    geometries, _ = repair(in_lonlat(all_areas.geometry, areas.crs))
+    is_polygon = shapely.get_dimensions(geometries) == 2
     if not is_polygon.any():
         fault = Message(
             "buildings.no_polygons", "buildings can be counted only in polygons. Buffer the features first."
         )
         raise InputError(at(areas.label, fault))
+    polygons = geometries.copy()
     polygons[~is_polygon] = None
-    shapely.prepare(polygons)
-
-    counts = np.zeros(len(batch), dtype=np.int64)
-    for part in buildings.read(BATCH_SIZE, []):
-        counts += _count(part, buildings, polygons, subject, notices)
-    if not counts.any():
+    counter = _Counter(polygons, _worst_first(all_areas, polygons, severity), buildings, subject, notices)
+    counted = counter.count_all()
+    if not len(counted.rows):
         fault = Message(
             "buildings.none_inside",
             "no building lies in any area of {areas}. Check the CRS of both.",
@@ -40,31 +70,85 @@ def with_building_counts(areas: Layer, buildings: Layer, subject: str, notices: 
         )
         raise InputError(at(buildings.label, fault))
 
-    name = unique_names([*batch.table.names, "buildings"])[-1]
-    columns = [*batch.table.data.columns, pa.array(counts, mask=~is_polygon)]
-    table = replace(batch.table, data=pa.table(columns, names=[*batch.table.names, name]))
-    return Layer.in_memory(Batch(table, batch.geometry), areas.crs), name
+    table = all_areas.table
+    counts = np.bincount(counted.area, minlength=len(table))
+    name = unique_names([*table.names, "buildings"])[-1]
+    data = pa.table([*table.data.columns, pa.array(counts, mask=~is_polygon)], names=[*table.names, name])
+    layer = Layer.in_memory(Batch(replace(table, data=data), all_areas.geometry), areas.crs)
+    return CountedAreas(layer, name, _positions(table.rows, geometries, counted))
 
 
-def _count(part: Batch, buildings: Layer, polygons: Array, subject: str, notices: Notices) -> Ints:
-    """How many of one batch of buildings count for each polygon."""
-    assert buildings.crs
-    footprints = in_lonlat(part.geometry, buildings.crs)
-    polygon, building = shapely.STRtree(footprints).query(polygons, predicate="intersects")
-    nowhere = len(polygons)
-    first_polygon = np.full(len(part), nowhere)
-    np.minimum.at(first_polygon, building, polygon)
+def _worst_first(areas: Batch, polygons: Array, severity: Floats) -> Ints:
+    """Ties go to the smaller area, and then by the geometry itself, so that the order of the rows never matters."""
+    by_geometry = pc.rank(areas.geometry, tiebreaker="dense").to_numpy()
+    # NaN sorts last, so an area whose attributes are unknown takes only what no other touches.
+    return np.lexsort([by_geometry, shapely.area(polygons), -severity])
 
-    shared_rows = part.table.rows[np.bincount(building, minlength=len(part)) > 1]
-    message = Message(
-        "buildings.shared",
-        "Buildings of {file} touch several areas; each was counted once, for the first.",
-        file=buildings.label,
-    )
-    notices.add(subject, "assumed", message, count=len(shared_rows), examples=shared_rows)
-    unplaced_rows = part.table.rows[~shapely.is_geometry(footprints)]
-    message = Message(
-        "buildings.no_geometry", "Buildings of {file} have no geometry, and were not counted.", file=buildings.label
-    )
-    notices.add(subject, "buildings", message, warning=True, count=len(unplaced_rows), examples=unplaced_rows)
-    return np.bincount(first_polygon, minlength=nowhere + 1)[:nowhere]
+
+def _positions(rows: Ints, geometries: Array, counted: _Counted) -> Positions:
+    # Sorted by place too, so that sums do not follow the order of the buildings.
+    order = np.lexsort([*counted.centres.T, counted.area])
+    places = geometries.copy()
+    shapely.multipoints(counted.centres[order], indices=counted.area[order], out=places)
+    by_row = np.argsort(rows)
+    return Positions(rows[by_row], pa.array(shapely.to_wkb(places[by_row], flavor="iso"), pa.large_binary()))
+
+
+@dataclass(frozen=True)
+class _Counter:
+    polygons: Array
+    worst_first: Ints
+    buildings: Layer
+    subject: str
+    notices: Notices
+
+    def count_all(self) -> _Counted:
+        ranked = self.polygons[self.worst_first]
+        shapely.prepare(ranked)
+        parts = [self._count(batch, ranked) for batch in self.buildings.read(BATCH_SIZE, [])]
+        counted = _Counted(
+            rows=np.concatenate([part.rows for part in parts]),
+            area=np.concatenate([part.area for part in parts]),
+            centres=np.concatenate([part.centres for part in parts]),
+        )
+        message = Message(
+            "buildings.repeated",
+            "Buildings of {file} stand exactly where an earlier one does. All were counted: "
+            "remove them if they are duplicates.",
+            file=self.buildings.label,
+        )
+        self._note("repeated", message, counted.rows[repeats(hash_columns(*counted.centres.T))], warning=True)
+        return counted
+
+    def _count(self, batch: Batch, ranked: Array) -> _Counted:
+        assert self.buildings.crs
+        rows = batch.table.rows
+        footprints = in_lonlat(batch.geometry, self.buildings.crs)
+        rank, building = shapely.STRtree(footprints).query(ranked, predicate="intersects")
+        best_rank = np.full(len(batch), len(ranked))
+        np.minimum.at(best_rank, building, rank)
+        touched_counts = np.bincount(building, minlength=len(batch))
+        is_counted = touched_counts > 0
+        is_placed = shapely.is_geometry(footprints) & ~shapely.is_empty(footprints)
+
+        account = self.buildings.account
+        account.add(Fate.USED, rows[is_counted])
+        account.add(Fate.OUTSIDE, rows[is_placed & ~is_counted])
+        account.add(Fate.NO_POSITION, rows[~is_placed])
+        file = self.buildings.label
+        message = Message(
+            "buildings.shared_by_worst",
+            "Buildings of {file} touch several areas; each was counted once, for the area with the highest rate.",
+            file=file,
+        )
+        self._note("assumed", message, rows[touched_counts > 1])
+        message = Message(
+            "buildings.no_geometry", "Buildings of {file} have no geometry, and were not counted.", file=file
+        )
+        self._note("buildings", message, rows[~is_placed], warning=True)
+
+        centres = shapely.get_coordinates(shapely.centroid(footprints[is_counted]))
+        return _Counted(rows[is_counted], self.worst_first[best_rank[is_counted]], centres)
+
+    def _note(self, kind: str, message: Message, rows: Ints, *, warning: bool = False) -> None:
+        self.notices.add(self.subject, kind, message, warning=warning, count=len(rows), examples=rows)
