@@ -109,3 +109,23 @@ def test_each_scenario_has_its_own_outage():
     results = higai.run(assessment)
     assert results["weak"]["z"]["people_without_water"][0] == approx(100 * share(water_rate(30)))
     assert results["strong"]["z"]["people_without_water"][0] == approx(100 * share(water_rate(70)))
+
+
+def test_a_zone_that_the_ledger_only_grazes_is_unknown():
+    # The pipe has as much length in the first two zones, but the second has 10,000 times the people.
+    result = outage(ZONES.assign(people=[100, 1_000_000, 50]))["s"]
+    assert result["z"]["people_without_water"].tolist()[:2] == approx(
+        [100 * share(water_rate(60)), np.nan], nan_ok=True
+    )
+    assert "only strays" in messages(result, "no_quantity")
+
+
+def test_a_ledger_that_is_thin_everywhere_gives_its_figures_with_a_warning():
+    result = outage(ZONES.assign(people=[100_000, 200_000, 50]))["s"]
+    assert result["z"]["people_without_water"][:2].notna().all()
+    assert "under 0.5 m of pipe" in messages(result, "unlikely")
+
+
+def test_sewers_and_gas_pipes_are_not_water_mains():
+    sewers = {"model": "fukuoka1996.sewer", "data": PIPES, "constants": {"material": "hume"}}
+    assert "Sewer" in refusal(outage, more={"b": sewers}, assets="b")

@@ -1,5 +1,6 @@
 """People without water in each zone, from the breaks in its pipes."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated
@@ -15,6 +16,7 @@ from higai.assessment.engine.totals import Totals
 from higai.damage.outage import FORMULA, SOURCE, VERIFICATION, water_outage_share
 from higai.inputs.people import PeopleReader, PopulationSpec
 from higai.inputs.sources import as_list
+from higai.models.catalogue import packaged_model
 from higai.models.model import Model
 from higai.results.manifest import OutageRecord
 from higai.results.names import BREAKS_PER_KM, OUTAGE_SHARE, PEOPLE_WITHOUT_WATER, POPULATION
@@ -30,6 +32,10 @@ _SUBJECT = "outage"
 _LEAST_ASSESSED_KM = 1e-9
 # With less pipe than this, the ledger probably only strays into the zone.
 _LEAST_M_PER_PERSON = 0.5
+# It surely does if, besides, it has this many times as much pipe a person elsewhere, or as much outside all zones.
+_GRAZING_RATIO = 20
+_OTHER_NETWORKS = ("fukuoka1996.sewer", "fukuoka1996.gas")
+_OTHER_NETWORK_WORDS = re.compile(r"\bsewer|\bgas\b|(?<!上)下水|ガス", re.IGNORECASE)
 
 
 class OutageSpec(ConsequenceSpec):
@@ -59,7 +65,20 @@ class OutageSpec(ConsequenceSpec):
         for fault in self._asset_faults(inputs, setting):
             problems.add(at(f"{setting.place}.assets", fault))
         problems.raise_any()
+        self._note_doubtful_titles(inputs, setting.reading.notices)
         return outage
+
+    def _note_doubtful_titles(self, inputs: OpenedInputs, notices: Notices) -> None:
+        for name, asset in inputs.assets.items():
+            title = asset.model.spec.title
+            if name in self.assets and _OTHER_NETWORK_WORDS.search(title):
+                message = Message(
+                    "outage.maybe_not_water",
+                    "{name} is assessed as {title!r}, but was taken for water mains. Check `assets`.",
+                    name=name,
+                    title=title,
+                )
+                notices.add(_SUBJECT, "unlikely", message, warning=True)
 
     def _read_people(self, inputs: OpenedInputs, setting: Setting) -> Floats | None:
         if self.zones not in setting.zone_names:
@@ -94,6 +113,13 @@ class OutageSpec(ConsequenceSpec):
                     '{name} does not count pipe breaks. It needs a model of length, with scatter = "poisson".',
                     name=name,
                 )
+            elif name in inputs.assets and _is_other_network(inputs.assets[name].model):
+                yield Message(
+                    "outage.not_water",
+                    "{name} is assessed as {title!r}, and the formula is for water mains. Name the water pipes.",
+                    name=name,
+                    title=inputs.assets[name].model.spec.title,
+                )
             elif twins:
                 yield Message(
                     "outage.same_pipes",
@@ -105,6 +131,11 @@ class OutageSpec(ConsequenceSpec):
 
 def _counts_breaks(model: Model) -> bool:
     return model.spec.quantity == LENGTH and model.spec.scatter == "poisson"
+
+
+def _is_other_network(model: Model) -> bool:
+    """A packaged model of sewers or gas pipes, or one that was made from such and still has its title."""
+    return model.spec.title in [packaged_model(name).spec.title for name in _OTHER_NETWORKS]
 
 
 @dataclass(frozen=True)
@@ -150,7 +181,9 @@ class Outage:
         breaks_per_km = np.where(assessed_km > _LEAST_ASSESSED_KM, divide(pooled("damage"), assessed_km), np.nan)
         # What lies outside all zones is no network.
         breaks_per_km[-1] = np.nan
-        self._note_doubts(~np.isnan(breaks_per_km), pipe_km, missed_km, notices)
+        is_grazed = ~np.isnan(breaks_per_km) & self._only_grazed(pipe_km)
+        breaks_per_km[is_grazed] = np.nan
+        self._note_doubts(~np.isnan(breaks_per_km), is_grazed, pipe_km, missed_km, notices)
 
         share = water_outage_share(breaks_per_km=breaks_per_km)
         return {
@@ -160,7 +193,26 @@ class Outage:
             PEOPLE_WITHOUT_WATER: np.where(self.people == 0, 0, self.people * share),
         }
 
-    def _note_doubts(self, has_rate: Bools, pipe_km: Floats, missed_km: Floats, notices: Notices) -> None:
+    def _only_grazed(self, pipe_km: Floats) -> Bools:
+        """The zones whose pipe is a stray end of a network that serves other people."""
+        m_per_person = divide(pipe_km * 1000, self.people)
+        is_sparse = m_per_person < _LEAST_M_PER_PERSON
+        is_served = m_per_person > 0
+        if not is_served.any():
+            return is_sparse
+        # The upper quartile, so that the zones in doubt do not set the standard themselves.
+        usual_m_per_person = np.quantile(
+            m_per_person[is_served], 0.75, weights=pipe_km[is_served], method="inverted_cdf"
+        )
+        is_far_below_usual = m_per_person * _GRAZING_RATIO < usual_m_per_person
+        # Outside all zones, and in zones of unknown population, pipe a person is unknown.
+        elsewhere_km = pipe_km[np.isnan(self.people)].sum()
+        is_far_below_elsewhere = pipe_km * _GRAZING_RATIO < elsewhere_km
+        return is_sparse & (is_far_below_usual | is_far_below_elsewhere)
+
+    def _note_doubts(
+        self, has_rate: Bools, is_grazed: Bools, pipe_km: Floats, missed_km: Floats, notices: Notices
+    ) -> None:
         def warn(kind: str, message: Message, which: Bools) -> None:
             codes = np.array(self.zone_codes)[which]
             notices.add(_SUBJECT, kind, message, warning=True, count=len(codes), examples=codes)
@@ -168,7 +220,13 @@ class Outage:
         message = Message("outage.no_population", "Zones have pipes but no population, so their outage is unknown.")
         warn("no_quantity", message, has_rate & np.isnan(self.people))
         message = Message("outage.no_pipe", "Zones have people but no assessed pipe, so their outage is unknown.")
-        warn("no_quantity", message, ~has_rate & (self.people > 0))
+        warn("no_quantity", message, ~has_rate & ~is_grazed & (self.people > 0))
+        message = Message(
+            "outage.grazed",
+            "The ledger only strays into some zones, with far less pipe a person than elsewhere, "
+            "so their outage is unknown.",
+        )
+        warn("no_quantity", message, is_grazed)
         message = Message(
             "outage.under_half", "Under half of the pipe of some zones was assessed; its breaks per km stand for all."
         )
