@@ -125,7 +125,7 @@ def _add_rules(parent: Element, style: Style, legend: Legend) -> None:
     for number, rule in enumerate(_rules(style, legend)):
         condition = rule.condition
         if style.only:
-            condition += f" AND {quoted(style.only)} > 0"
+            condition += f" AND coalesce({quoted(style.only)}, 1) > 0"
         child(rules, "rule", key=f"rule{number}", filter=condition, label=rule.label, symbol=number)
         _add_symbol(symbols, rule.symbol, number=number, dimension=style.dimension)
 

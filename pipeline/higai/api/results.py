@@ -43,8 +43,8 @@ class ScenarioResults(Mapping[str, pd.DataFrame]):
 
     >>> import higai
     >>> result = higai.load("results")["inland_fault"]
-    >>> list(result)[-6:]
-    ['mesh', 'municipalities', 'summary', 'breakdown', 'notices', 'provenance']
+    >>> list(result)[-7:]
+    ['mesh', 'municipalities', 'summary', 'breakdown', 'notices', 'provenance', 'reconciliation']
     """
 
     def __init__(self, stored: StoredScenario, scratch: ScratchFolder | None = None) -> None:
@@ -178,6 +178,11 @@ class Results(Mapping[str, ScenarioResults]):
     def notices(self) -> pd.DataFrame:
         """All that was skipped, repaired, assumed or capped, in every scenario."""
         return self._stored.notices()
+
+    @property
+    def reconciliation(self) -> pd.DataFrame:
+        """Where every row of every input went, in every scenario (docs/reconciliation.md)."""
+        return self._stored.reconciliation()
 
     def plot(self, what: str | None = None, *, by: str | None = None, lang: str = "en") -> Any:
         """Draw one map for each scenario, in the same colours.

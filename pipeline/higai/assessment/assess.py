@@ -6,6 +6,7 @@ from pathlib import Path
 
 from higai.assessment.coverage import judge_coverage, judge_unusable
 from higai.assessment.engine.batch import Job
+from higai.assessment.engine.cross_checks import Evidence, cross_check
 from higai.assessment.engine.execution import Execution, Mapper, mapper_for
 from higai.assessment.engine.feature_columns import added_names
 from higai.assessment.engine.spool import Spool
@@ -75,6 +76,7 @@ class _FeaturePass:
 
     def add_up(self, name: str, layer: Layer, spool: Spool | None) -> AssetTotals:
         totals = AssetTotals(self.job, name)
+        evidence = Evidence()
         stage = phrase("Assessing {asset}", asset=name)
         self.progress(stage, 0, layer.count)
         # The spool keeps every column, to write the features as they came.
@@ -82,8 +84,10 @@ class _FeaturePass:
         with closing(spool) if spool else nullcontext():
             for batch, result in self.mapper(name, layer.read(self.batch_size, columns)):
                 totals.add(result)
+                evidence.extend(result.evidence)
                 self.notices.extend(result.notices)
                 if spool:
                     spool.add(batch, result.added_columns)
                 self.progress(stage, totals.feature_count, layer.count)
+        cross_check(evidence, self.job.assets[name].length_column, name, self.notices.common)
         return totals

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+import pandas as pd
+
 from higai.assessment.assess import assess
 from higai.assessment.definition import Definition
 from higai.assessment.engine.execution import Execution
@@ -9,6 +12,9 @@ from higai.assessment.engine.opened import OpenedInputs
 from higai.assessment.engine.stage import Progress, RunNotices, no_progress
 from higai.assessment.engine.totals import Totals
 from higai.assessment.prepare import prepare
+from higai.assessment.reconcile import accounts_by_scenario
+from higai.results.reconciliation import note_unaccounted, reconciliation_table
+from higai.results.shares import share_covered
 from higai_layers.messages import Message, phrase
 from higai_layers.read.source import ReadContext
 
@@ -22,6 +28,7 @@ class Coverage:
     unit: str
     quantity: float
     missed: float
+    share: float
 
 
 @dataclass(frozen=True)
@@ -29,6 +36,8 @@ class CheckReport:
     coverage: list[Coverage]
     notices: RunNotices
     problems: list[Message]
+    # That table of every scenario. None if there are problems, since rows may then not have been reached.
+    reconciliation: pd.DataFrame | None
 
 
 def check(definition: Definition, progress: Progress = no_progress) -> CheckReport:
@@ -39,23 +48,34 @@ def check(definition: Definition, progress: Progress = no_progress) -> CheckRepo
     notices = RunNotices()
     notices.common.extend(reading.notices)
     notices.extend(plan.notices, assessed.notices)
-    if not problems:
-        for consequence in plan.consequences.values():
-            if not consequence.is_slow:
-                notices.extend(consequence.estimate(assessed.totals, progress).notices)
-    return CheckReport(_coverage(plan.inputs, assessed.totals), notices, problems)
+    coverage = _coverage(plan.inputs, assessed.totals)
+    if problems:
+        return CheckReport(coverage, notices, problems, reconciliation=None)
+
+    for consequence in plan.consequences.values():
+        if not consequence.is_slow:
+            notices.extend(consequence.estimate(assessed.totals, progress).notices)
+    frames = []
+    for scenario, accounts in accounts_by_scenario(plan, reading, assessed.totals).items():
+        note_unaccounted(accounts, notices.by_scenario[scenario])
+        frames.append(reconciliation_table(accounts, definition.label).to_pandas().assign(scenario=scenario))
+    return CheckReport(coverage, notices, problems, pd.concat(frames, ignore_index=True))
 
 
 def _coverage(inputs: OpenedInputs, all_totals: Totals) -> list[Coverage]:
     rows = []
     for asset, totals in all_totals.items():
         unit = inputs.assets[asset].model.spec.unit
+        amounts = {}
         for scenario in inputs.scenarios:
             overall = totals.overall(scenario)
-            under = phrase("scenario {name}", name=scenario)
-            rows.append(Coverage(asset, under, unit, overall["quantity"], missed=overall["unassessed"]))
+            amounts[phrase("scenario {name}", name=scenario)] = (overall["quantity"], overall["unassessed"])
         for layer in inputs.zones:
-            quantity = totals.by_zone(None, layer)["quantity"]
-            under = phrase("zones {name}", name=layer)
-            rows.append(Coverage(asset, under, unit, quantity.sum(), missed=quantity[-1]))
+            by_zone = np.nan_to_num(totals.by_zone(None, layer)["quantity"])
+            amounts[phrase("zones {name}", name=layer)] = (by_zone.sum(), by_zone[-1])
+        for under, (quantity, missed) in amounts.items():
+            share = share_covered(
+                quantity=quantity, missed=missed, feature_count=totals.feature_count, uncounted=totals.uncounted
+            )
+            rows.append(Coverage(asset, under, unit, quantity, missed, share))
     return rows

@@ -4,25 +4,32 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from higai.assessment.engine.asset import DIMENSIONS, LENGTH, MEASURED, Asset, StatedQuantity
+import numpy as np
+
+from higai.assessment.asset_units import KM_PER_UNIT, find_length_column, note_unit_conflicts
+from higai.assessment.engine.asset import LENGTH, MEASURED, Asset, StatedQuantity
+from higai.assessment.engine.geometry import DIMENSIONS
+from higai.hazard.measures import MEASURES
 from higai.inputs import inventories
 from higai.inputs.asset_spec import AssetSpec
-from higai.inputs.attributes import Binder, Binding
-from higai.inputs.buildings import with_building_counts
+from higai.inputs.attributes import Binder, Binding, read_attributes
+from higai.inputs.buildings import CountedAreas, count_buildings
 from higai.inputs.model_file import find_model, model_path
+from higai.inputs.sources import LayerSpec
 from higai.models.model import Model
 from higai.models.schema import FieldSpec
 from higai.verification import WORDING
 from higai_layers.crs import Projection
-from higai_layers.errors import InputError, faults_at
-from higai_layers.messages import Message, at
+from higai_layers.errors import InputError, faults_at, suggest
+from higai_layers.messages import Message, at, sentences
 from higai_layers.overlay.spread import Spread
 from higai_layers.read.layer import Layer
 from higai_layers.read.names import matching_columns
 from higai_layers.read.source import ReadContext
 from higai_layers.read.zones import Zones
 
-_KM_PER_UNIT = {"m": 0.001, "km": 1.0}
+# Areas are ranked by their rates at this many levels of hazard, from weak to strong.
+_RANKING_LEVELS = 8
 
 
 @dataclass(frozen=True)
@@ -59,15 +66,20 @@ class AssetEntry:
 
     def open(self, model: Model, zones: Mapping[str, Zones]) -> tuple[Asset, Layer]:
         spec = self.spec
+        self._require_known_classes(model)
         fields, columns = self._fields_and_columns(model)
         layer, spread = self._open_layer([*fields, *columns.values(), *spec.quantities], zones)
-        if spec.buildings:
-            buildings = spec.buildings.open(self.folder, f"{self.place}.buildings", self.reading)
-            layer, count_column = with_building_counts(layer, buildings, self.name, self.reading.notices)
-            columns[model.spec.quantity] = count_column
-
         keys = spec.model_copy(update={"columns": columns})
-        bindings = Binder(keys, layer, self.place).bind_all(fields)
+        positions = None
+        if spec.buildings:
+            quantity = model.spec.quantity
+            counted_field = fields.pop(quantity)
+            bindings = Binder(keys, layer, self.place).bind_all(fields)
+            layer, count_column, positions = self._count_buildings(spec.buildings, model, layer, bindings)
+            bindings[quantity] = Binding(counted_field, count_column)
+        else:
+            bindings = Binder(keys, layer, self.place).bind_all(fields)
+        note_unit_conflicts(self.name, spec, bindings, layer, self.reading.notices)
         self._note_defaults(bindings, layer)
         stated = self._stated_quantity(model.spec.quantity, bindings)
         # A stated quantity can be spread over any geometry.
@@ -78,20 +90,59 @@ class AssetEntry:
             model=model,
             projection=Projection.of(layer.crs),
             bindings=bindings,
-            dimensions=frozenset(DIMENSIONS[geometry] for geometry in geometries),
+            geometries=geometries,
             skip_unknown=spec.unknown == "skip",
             is_inventory=spec.is_inventory,
             stated=stated,
             spread=spread,
+            positions=positions,
+            length_column=find_length_column(spec, bindings, layer) if model.spec.quantity == LENGTH else None,
         )
         return asset, layer
 
     def _open_layer(self, hints: list[str], zones: Mapping[str, Zones]) -> tuple[Layer, Spread | None]:
+        inventory = inventories.InventoryReader(self.spec, self.folder, self.place, self.name, self.reading)
         if self.spec.spread:
-            return inventories.open_by_zone(self.spec, self.folder, self.place, hints, self.reading, zones)
+            return inventory.by_zone(hints, zones)
         if self.spec.mesh:
-            return inventories.open_by_mesh(self.spec, self.folder, self.place, hints, self.reading), None
+            return inventory.by_mesh(hints), None
         return self.spec.open(self.folder, self.place, self.reading, hints), None
+
+    def _count_buildings(
+        self, spec: LayerSpec, model: Model, layer: Layer, bindings: Mapping[str, Binding]
+    ) -> CountedAreas:
+        buildings = spec.open(self.folder, f"{self.place}.buildings", self.reading)
+        areas = layer.whole()
+        attributes = read_attributes(bindings, areas.table)
+        attributes[model.spec.quantity] = np.ones(len(areas))
+        hazard = {}
+        for measure in model.measures:
+            hazard[measure] = np.linspace(*MEASURES[measure].likely_peak, _RANKING_LEVELS)[:, None]
+        rates = np.broadcast_to(model.rates(hazard, attributes).rate, (_RANKING_LEVELS, len(areas)))
+        return count_buildings(layer, areas, rates.sum(axis=0), buildings, self.name, self.reading.notices)
+
+    def _require_known_classes(self, model: Model) -> None:
+        """Each field inside `quantities` is one that the model reads, and is given nowhere else."""
+        spec = self.spec
+        place = f"{self.place}.quantities"
+        known = [name for name in model.spec.fields if name != model.spec.quantity]
+        for name in spec.class_fields:
+            is_used_as_column = name in spec.where or name in spec.columns.values()
+            if name not in known and not is_used_as_column:
+                fault = Message("attributes.unknown_field", "the model has no field {name!r}.", name=name)
+                raise InputError(at(place, sentences(fault, suggest(name, known))))
+            if name in spec.constants or spec.columns.get(name, name) != name:
+                fault = Message(
+                    "asset.class_given_twice", "{name} is also under `constants` or `columns`. Keep one.", name=name
+                )
+                raise InputError(at(place, fault))
+        if spec.quantities and model.spec.quantity in (*spec.columns, *spec.constants):
+            fault = Message(
+                "asset.class_given_twice",
+                "{name} is also under `constants` or `columns`. Keep one.",
+                name=model.spec.quantity,
+            )
+            raise InputError(at(place, fault))
 
     def _fields_and_columns(self, model: Model) -> tuple[dict[str, FieldSpec], dict[str, str]]:
         """The model's fields, with a stated length as one more; and the columns named for them."""
@@ -133,7 +184,7 @@ class AssetEntry:
 
     def _stated_quantity(self, quantity: str, bindings: Mapping[str, Binding]) -> StatedQuantity | None:
         if quantity in bindings and not bindings[quantity].is_default:
-            factor = _KM_PER_UNIT[self.spec.length.unit] if self.spec.length else 1.0
+            factor = KM_PER_UNIT[self.spec.length.unit] if self.spec.length else 1.0
             return StatedQuantity(quantity, factor)
         if not self.spec.is_inventory:
             return None

@@ -14,6 +14,7 @@ from higai.inputs.scenario import Scenario
 from higai.inputs.zones import ZoneSource, open_zones
 from higai.models.model import Model
 from higai.results.notices import note_synthetic
+from higai_layers.accounts import Account
 from higai_layers.errors import Problems
 from higai_layers.messages import Message, at, sentences
 from higai_layers.read.source import ReadContext
@@ -30,6 +31,8 @@ class Plan:
     # About single scenarios. The readers keep theirs in the `ReadContext`, as layers are read later too.
     notices: RunNotices
     problems: tuple[Message, ...]
+    # Of the sources of each scenario's hazard.
+    hazard_accounts: Mapping[str, list[Account]]
 
 
 def prepare(definition: Definition, reading: ReadContext) -> Plan:
@@ -40,7 +43,8 @@ def prepare(definition: Definition, reading: ReadContext) -> Plan:
     zone_sources = preparation.open_zones()
     inputs = preparation.open_assets(scenarios, zone_sources)
     consequences = preparation.prepare_consequences(inputs)
-    return Plan(definition, inputs, consequences, preparation.notices, tuple(preparation.problems.messages))
+    problems = tuple(preparation.problems.messages)
+    return Plan(definition, inputs, consequences, preparation.notices, problems, preparation.hazard_accounts)
 
 
 class _Preparation:
@@ -51,6 +55,7 @@ class _Preparation:
         self._reading = reading
         self.notices = RunNotices()
         self.problems = Problems()
+        self.hazard_accounts: dict[str, list[Account]] = {}
 
     def read_scenarios(self) -> dict[str, Scenario]:
         definition = self._definition
@@ -58,8 +63,10 @@ class _Preparation:
         for name, spec in definition.spec.scenarios.items():
             place = definition.place(f"scenarios.{name}")
             notices = self.notices.by_scenario[name]
+            earlier_count = len(self._reading.accounts)
             with self.problems.collect():
                 scenarios[name] = read_scenario(name, spec, definition.folder, place, self._reading, notices)
+            self.hazard_accounts[name] = self._reading.accounts[earlier_count:]
         # The study area settles doubts about the coordinates of all that is read next.
         extents = [scenario.extent for scenario in scenarios.values()]
         known_extents = [extent for extent in extents if extent]

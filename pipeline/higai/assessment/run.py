@@ -8,10 +8,12 @@ from higai.assessment.definition import Definition
 from higai.assessment.engine.execution import Execution
 from higai.assessment.engine.stage import Progress, RunNotices, no_progress
 from higai.assessment.prepare import prepare
+from higai.assessment.reconcile import accounts_by_scenario
 from higai.assessment.write.finished import FinishedRun
 from higai.assessment.write.scenario_files import file_names, write_results
 from higai.results.provenance import input_rows
 from higai.results.publishing import publishing_run
+from higai.results.reconciliation import note_unaccounted
 from higai_layers.errors import InputError
 from higai_layers.messages import phrase
 from higai_layers.read.source import ReadContext
@@ -36,5 +38,10 @@ def execute(definition: Definition, out: Path, execution: Execution, progress: P
             notices = RunNotices()
             notices.common.extend(reading.notices)
             notices.extend(plan.notices, assessed.notices, *(each.notices for each in estimates.values()))
-            run = FinishedRun(plan, assessed.totals, assessed.spools, estimates, notices, input_hashes.result())
+            accounts = accounts_by_scenario(plan, reading, assessed.totals)
+            for scenario, of_scenario in accounts.items():
+                note_unaccounted(of_scenario, notices.by_scenario[scenario])
+            run = FinishedRun(
+                plan, assessed.totals, assessed.spools, estimates, notices, accounts, input_hashes.result()
+            )
             write_results(staged, run, progress)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from higai.cli.display import print_notices, print_table, progress_display, say
+from higai.cli.display import print_notices, print_reconciliation, print_table, progress_display, say
 from higai.cli.present import Lang, report
 from higai.formatting import percent
 from higai_layers.errors import InputError
@@ -48,6 +48,8 @@ def check(assessment: AssessmentFile) -> None:
         checked = check_assessment(Definition.from_file(assessment), progress)
     if checked.coverage:
         _print_coverage(checked.coverage)
+    if checked.reconciliation is not None:
+        print_reconciliation(checked.reconciliation)
     print_notices(checked.notices.common)
     for scenario, notices in checked.notices.by_scenario.items():
         print_notices(notices, [scenario])
@@ -59,8 +61,7 @@ def check(assessment: AssessmentFile) -> None:
 def _print_coverage(coverages: Sequence["Coverage"]) -> None:
     rows = []
     for coverage in coverages:
-        missed_share = coverage.missed / (coverage.quantity or 1)
-        covered = percent(1 - missed_share)
+        covered = percent(coverage.share)
         rows.append((coverage.asset, coverage.under, coverage.quantity, coverage.missed, coverage.unit, covered))
     headings: list[Text] = [
         phrase("Asset"),

@@ -38,6 +38,14 @@ class AssetSpec(FeaturesSpec):
         """Whether it is a table of quantities by mesh code or by zone, with no geometry."""
         return bool(self.mesh or self.spread)
 
+    @property
+    def class_fields(self) -> list[str]:
+        """The fields that `quantities` gives values for."""
+        fields: dict[str, Scalar] = {}
+        for attributes in self.quantities.values():
+            fields |= attributes
+        return list(fields)
+
     @model_validator(mode="after")
     def _one_placement(self) -> "AssetSpec":
         placements = [self.mesh, self.spread, self.coordinates or self.angles]
@@ -48,6 +56,8 @@ class AssetSpec(FeaturesSpec):
                     "`mesh`, `spread` and coordinates are different ways to place a table. Keep one.",
                 )
             )
+        if self.spread and self.crs is not None:
+            raise InputError(Message("asset.crs_with_spread", "`crs` has no effect beside `spread`. Remove it."))
         if self.code and not self.mesh:
             raise InputError(Message("asset.code_without_mesh", "`code` names a column of mesh codes. Add `mesh`."))
         if self.quantities and not self.is_inventory:

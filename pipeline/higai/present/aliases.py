@@ -4,7 +4,7 @@ from higai.hazard.measures import MEASURES
 from higai.language import JAPANESE, both, both_texts
 from higai.present.consequences.views import VIEWS, asset_column_headings
 from higai.results.manifest import AssetRecord, Manifest
-from higai.results.names import SOURCE_ID
+from higai.results.names import SOURCE_ID, UNCOUNTED
 from higai_layers.messages import Message, phrase
 
 
@@ -50,6 +50,8 @@ def _amount_aliases(record: AssetRecord) -> dict[str, str]:
     english = _amount_labels(record.unit, record.damage_unit.capitalize())
     japanese = _amount_labels(unit_ja, record.damage_unit_ja or record.damage_unit)
     aliases = {column: both_texts(str(english[column]), JAPANESE.render(japanese[column])) for column in english}
+    if record.uncounted:
+        aliases[UNCOUNTED] = both(phrase("Features of unknown quantity"))
     for state in record.states:
         aliases[state] = f"{both_texts(*record.labels[state])} ({unit_ja})"
     return aliases

@@ -5,6 +5,7 @@ from higai.present.consequences.views import VIEWS
 from higai.present.document import Document
 from higai.present.figures import Figures
 from higai.present.notices import made_by, synthetic_warning
+from higai.present.reconciliation import reconciliation_part
 from higai.present.sections.classes import damage_by_class
 from higai.present.sections.comparison import models_side_by_side
 from higai.present.sections.maps import hazard_and_damage_maps
@@ -25,6 +26,7 @@ def assessment_document(run: StoredRun, t: Language) -> Document:
         models_side_by_side(figures),
         *(view.report(figures) for view in VIEWS),
         unassessed(figures),
+        reconciliation_part(run.reconciliation(), t),
         methods(figures),
     ]
     title = run.manifest.title or t("Earthquake damage estimate")

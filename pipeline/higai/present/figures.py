@@ -14,6 +14,11 @@ from higai_layers.read.zones import OUTSIDE
 MOST_ZONES = 20
 
 
+def holds_any(quantity: pd.Series) -> pd.Series:
+    """Which cells or zones hold some of an asset. An unknown quantity is not none."""
+    return quantity != 0
+
+
 class Figures:
     """Reads each small layer once."""
 

@@ -4,6 +4,8 @@ from higai_layers.messages import Message
 
 GISTS = {
     "assumed": Message("gist.assumed", "A value was assumed"),
+    "repeated": Message("gist.repeated", "Rows or features repeat earlier ones"),
+    "unaccounted": Message("gist.unaccounted", "The rows of a file do not add up"),
     "axes": Message("gist.axes", "The order of the coordinate columns was worked out"),
     "beyond_curve": Message("gist.beyond_curve", "A return period lies beyond the hazard curve"),
     "buildings": Message("gist.buildings", "Buildings with no location were not counted"),

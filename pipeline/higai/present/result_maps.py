@@ -7,6 +7,7 @@ from typing import Any
 from higai.hazard.measures import MEASURES
 from higai.language import Language
 from higai.present.consequences.views import zone_maps
+from higai.present.figures import holds_any
 from higai.present.legends import LEGEND_TITLE_CHARACTERS, damage_legend, hazard_legend, zone_legend
 from higai.present.maps import Map
 from higai.results.names import MESH
@@ -58,7 +59,7 @@ class ResultMaps:
         title = textwrap.fill(t.choose(record.damage_unit, record.damage_unit_ja), LEGEND_TITLE_CHARACTERS)
         if layer == MESH:
             cells = self._cells
-            holds_asset = (cells.values[f"{asset}_quantity"] > 0).to_numpy()
+            holds_asset = holds_any(cells.values[f"{asset}_quantity"]).to_numpy()
             damage = cells.values[f"{asset}_damage"].to_numpy(float)
             chart = Map(axes, record.extent, damage_legend(record.breaks[layer]))
             chart.cells(cells.grid, cells.keys[holds_asset], damage[holds_asset])

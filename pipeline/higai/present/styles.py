@@ -53,6 +53,8 @@ def assessment_project(manifest: Manifest, feature_layers: Mapping[str, FeatureL
 
     land = [Entry.of(Style(layer, layer, _POLYGONS, land=True), visible=True) for layer in manifest.zones[:1]]
     tables = [Entry(both(title), layer) for layer, title in _TABLE_TITLES.items()]
+    if manifest.reconciliation:
+        tables.append(Entry(both(Message("layer.reconciliation", "reconciliation")), manifest.reconciliation))
     groups = [
         Group(both(phrase("Boundaries")), _first_visible(outlines)),
         *damage_groups,

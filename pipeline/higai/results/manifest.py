@@ -74,6 +74,9 @@ class AssetRecord(Record):
     extent: Extent
     # The assets, this one among them, that assess the same features.
     same_features: list[str]
+    feature_count: int = 0
+    # Of those features, the ones whose quantity is unknown.
+    uncounted: int = 0
 
 
 class RangesRecord(Record):
@@ -107,6 +110,12 @@ class Manifest(FileManifest):
     outage: OutageRecord | None = None
     hazards: dict[str, HazardRecord]
     assets: dict[str, AssetRecord]
+    # The layer that holds that table, which gives way if an asset or zone layer has its name.
+    reconciliation: str | None = None
+
+    @property
+    def tables(self) -> list[str]:
+        return [*TABLES, self.reconciliation] if self.reconciliation else list(TABLES)
 
     @property
     def total_layers(self) -> list[str]:
@@ -116,7 +125,7 @@ class Manifest(FileManifest):
     @property
     def layers(self) -> list[str]:
         feature_layers = list(self.assets) if self.features else []
-        return [*feature_layers, *self.total_layers, *TABLES]
+        return [*feature_layers, *self.total_layers, *self.tables]
 
     @property
     def alternatives(self) -> list[list[str]]:

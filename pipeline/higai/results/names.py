@@ -7,6 +7,8 @@ MESH = "mesh"
 TABLES = ("summary", "breakdown", "notices", "provenance")
 SUMMARY_COLUMNS = ("scenario", "asset", "unit", "quantity", "unassessed", "damage")
 SOURCE_ID = "source_id"
+# Features whose quantity is unknown. The totals have this column only for an asset that has any.
+UNCOUNTED = "uncounted"
 
 # The columns of a range, each with its probability.
 QUANTILES = {"damage_p05": 0.05, "damage_p50": 0.5, "damage_p95": 0.95}

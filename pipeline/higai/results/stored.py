@@ -10,9 +10,10 @@ import pyarrow as pa
 import pyogrio
 
 from higai.results.manifest import Manifest
-from higai.results.names import MESH, TABLES, Status
+from higai.results.names import MESH, Status
 from higai.results.notices import NOTICE_SCHEMA
 from higai.results.provenance import ResultFile, RunStamp, recognise, results_in
+from higai.results.reconciliation import reconciliation_table
 from higai_layers.arrays import Ints
 from higai_layers.errors import InputError
 from higai_layers.grid import Grid
@@ -43,7 +44,7 @@ class StoredScenario:
         if name == "notices":
             # Files of the first release lack the last columns.
             return self.attributes(name).reindex(columns=NOTICE_SCHEMA.names)
-        if name in TABLES:
+        if name in self.manifest.tables:
             return self.attributes(name)
         self._require_unchanged()
         with warnings.catch_warnings():
@@ -125,10 +126,23 @@ class StoredRun:
         self.summary = pd.concat([scenario.layer("summary") for scenario in scenarios], ignore_index=True)
 
     def notices(self) -> pd.DataFrame:
-        """Those of all scenarios, with the scenario in the first column."""
+        return self._of_all_scenarios("notices")
+
+    def reconciliation(self) -> pd.DataFrame:
+        """It has no rows for results of the first release."""
+        if self.manifest.reconciliation:
+            return self._of_all_scenarios(self.manifest.reconciliation)
+        empty = reconciliation_table([]).to_pandas()
+        empty.insert(0, "scenario", "")
+        return empty
+
+    def _of_all_scenarios(self, table: str) -> pd.DataFrame:
+        """With the scenario in the first column."""
         frames = []
         for name, scenario in self.scenarios.items():
-            frame = scenario.layer("notices").astype({"count": "Int64"})
+            frame = scenario.layer(table)
+            if table == "notices":
+                frame = frame.astype({"count": "Int64"})
             frame.insert(0, "scenario", name)
             frames.append(frame)
         return pd.concat(frames, ignore_index=True)

@@ -6,22 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from higai.assessment.engine.cross_checks import LengthColumn
+from higai.assessment.engine.geometry import DIMENSIONS, Drawn, read_geometry
+from higai.assessment.engine.stage import FeatureNotes
 from higai.inputs.attributes import Binding, read_attributes
+from higai.inputs.buildings import Positions
 from higai.inputs.inventories import ZONE_CODE
 from higai.inputs.unusable import Unusable
 from higai.models.model import Model
 from higai_layers.arrays import Bools, Floats, Ints
 from higai_layers.crs import Projection
 from higai_layers.grid import Grid
-from higai_layers.messages import Message, any_of, verbatim
-from higai_layers.notices import Notices
-from higai_layers.overlay import Pieces, Shapes, ZoneIndex, overlay
+from higai_layers.messages import Message, verbatim
+from higai_layers.overlay import Pieces, ZoneIndex, overlay
 from higai_layers.overlay.spread import Spread
 from higai_layers.read.layer import Batch
 from higai_layers.read.numbers import whole
 from higai_layers.read.table import Table
 
-DIMENSIONS = {"point": 0, "line": 1, "polygon": 2}
 LENGTH = "length"
 # Quantities that the geometry gives, and their size in the overlay's metres or square metres.
 MEASURED = {LENGTH: 1000.0, "area": 1.0}
@@ -30,6 +32,13 @@ COMBINATION = "combination"
 # A ledger's length is doubted if it differs from the drawn one by both of these.
 _ODD_LENGTH_KM = 0.01
 _ODD_LENGTH_RATIO = 2
+
+
+class Cut(NamedTuple):
+    """A batch's pieces on each set of grids. `drawn` is None where the user's geometry did not place them."""
+
+    pieces: list[Pieces]
+    drawn: Drawn | None
 
 
 class StatedQuantity(NamedTuple):
@@ -57,35 +66,21 @@ class Features:
 
 
 @dataclass(frozen=True)
-class FeatureNotes:
-    """Adds notices about some of a batch's features, with their ids as examples."""
-
-    notices: Notices
-    subject: str
-    rows: Ints
-
-    def note(self, kind: str, message: Message, which: Bools | Ints) -> None:
-        rows = self.rows[which]
-        self.notices.add(self.subject, kind, message, count=len(rows), examples=rows)
-
-    def warn(self, kind: str, message: Message, which: Bools) -> None:
-        rows = self.rows[which]
-        self.notices.add(self.subject, kind, message, warning=True, count=len(rows), examples=rows)
-
-
-@dataclass(frozen=True)
 class Asset:
     name: str
     model: Model
     projection: Projection
     bindings: dict[str, Binding]
-    # Of the geometries that it takes.
-    dimensions: frozenset[int]
+    # The kinds of geometry that it takes.
+    geometries: Sequence[str]
     skip_unknown: bool
     is_inventory: bool
     # None where the quantity is measured or counted from the geometry.
     stated: StatedQuantity | None
     spread: Spread | None
+    # Where the quantities lie, if that is not where the features are drawn.
+    positions: Positions | None
+    length_column: LengthColumn | None
 
     @property
     def columns(self) -> list[str]:
@@ -93,37 +88,22 @@ class Asset:
         columns = {binding.column for binding in self.bindings.values() if binding.column}
         if self.spread:
             columns.add(ZONE_CODE)
+        if self.length_column:
+            columns.add(self.length_column.name)
         return sorted(columns)
 
     def cut(
         self, batch: Batch, grid_sets: Sequence[Sequence[Grid]], zones: Sequence[ZoneIndex], notes: FeatureNotes
-    ) -> list[Pieces]:
-        """The batch's pieces on each set of grids."""
+    ) -> Cut:
         if self.spread:
-            return _spread_out(self.spread, batch, grid_sets, zones, notes)
-        shapes = self._usable_shapes(batch, notes)
-        return [overlay(shapes, grids, zones) for grids in grid_sets]
-
-    def _usable_shapes(self, batch: Batch, notes: FeatureNotes) -> Shapes:
-        shapes = Shapes.from_wkb(batch.geometry, self.projection)
-        message = Message(
-            "asset.repaired", "Invalid polygons were repaired before measuring; the output keeps them as drawn."
-        )
-        notes.note("repaired", message, shapes.repaired)
-        message = Message(
-            "asset.mixed", "Of mixed geometry collections, only the parts of highest dimension were used."
-        )
-        notes.note("repaired", message, shapes.mixed)
-
-        has_geometry = shapes.dimension >= 0
-        is_wrong_kind = has_geometry & ~np.isin(shapes.dimension, list(self.dimensions))
-        message = Message(
-            "asset.wrong_geometry",
-            "Features are not of the geometry that the model takes ({kinds}).",
-            kinds=any_of(self.model.spec.geometry),
-        )
-        notes.warn("no_geometry", message, is_wrong_kind)
-        return shapes.without(is_wrong_kind)
+            return Cut(_spread_out(self.spread, batch, grid_sets, zones, notes), drawn=None)
+        if self.positions:
+            drawn = read_geometry(self.positions.of(batch.table.rows), Projection(), self.geometries, notes)
+        else:
+            drawn = read_geometry(batch.geometry, self.projection, self.geometries, notes)
+        pieces = [overlay(drawn.shapes, grids, zones) for grids in grid_sets]
+        is_as_drawn = not self.positions and not self.is_inventory
+        return Cut(pieces, drawn if is_as_drawn else None)
 
     def features(self, table: Table, pieces: Pieces, unusable: Unusable, notes: FeatureNotes) -> Features:
         attributes = read_attributes(self.bindings, table)
@@ -151,6 +131,9 @@ class Asset:
         name = self.model.spec.quantity
         if name in MEASURED:
             return np.where(located, pieces.size / MEASURED[name], np.nan)
+        if self.model.spec.weights_per:
+            # A size, such as floor area, is that of the whole feature, however many points it is drawn as.
+            return attributes[name]
         # With no count given, each point of a multipoint is one item.
         is_points = located & (pieces.dimension == DIMENSIONS["point"])
         return attributes[name] * np.where(is_points, pieces.size, 1)
@@ -161,8 +144,9 @@ class Asset:
         )
         notes.warn("no_geometry", message, ~features.located)
         message = Message(
-            "asset.no_quantity",
-            "The quantity of some features is unknown, so it is in no total, not even in `unassessed`.",
+            "asset.uncounted",
+            "The quantity of some features is unknown, so it is in no total, not even in `unassessed`. "
+            "The column `uncounted` says where they are.",
         )
         notes.warn("no_quantity", message, np.isnan(features.quantity))
         for assumption, which in self.model.assumed(features.attributes, len(features.table)).items():

@@ -8,14 +8,25 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from higai.assessment.engine.asset import Asset, FeatureNotes, Features
-from higai.assessment.engine.damage import PlacedBatch, damage_under, features_with, note_damage, piece_amounts
+from higai.assessment.engine.asset import Asset, Features
+from higai.assessment.engine.cross_checks import Evidence
+from higai.assessment.engine.damage import (
+    PlacedBatch,
+    damage_under,
+    features_with,
+    note_damage,
+    piece_amounts,
+    piece_quantities,
+)
+from higai.assessment.engine.evidence import gather_evidence
+from higai.assessment.engine.fates import row_fates
 from higai.assessment.engine.feature_columns import feature_columns
-from higai.assessment.engine.stage import RunNotices
+from higai.assessment.engine.stage import FeatureNotes, RunNotices
 from higai.assessment.engine.sums import Sums
 from higai.inputs.scenario import Scenario
 from higai.inputs.unusable import Unusable
 from higai.results.names import MESH
+from higai_layers.accounts import Fate, Share
 from higai_layers.arrays import Floats, Ints, distinct, sum_by
 from higai_layers.grid import Grid
 from higai_layers.messages import Message
@@ -57,12 +68,17 @@ class Job:
 class BatchResult:
     feature_count: int
     located_count: int = 0
+    # Features of unknown quantity.
+    uncounted: int = 0
     # By group number, and by what is summed over: the mesh, a zone layer, or None for classes alone.
     sums: dict[tuple[int, str | None], Sums] = field(default_factory=dict)
     # By group number and gatherer.
     gathered: dict[tuple[int, Gatherer], pa.Table] = field(default_factory=dict)
     # By scenario, the columns to add to the features.
     added_columns: dict[str, pa.RecordBatch] = field(default_factory=dict)
+    # By scenario.
+    fates: dict[str, dict[Fate, Share]] = field(default_factory=dict)
+    evidence: Evidence = field(default_factory=Evidence)
     notices: RunNotices = field(default_factory=RunNotices)
     unusable: Unusable = field(default_factory=Unusable)
 
@@ -78,21 +94,25 @@ def assess_batch(job: Job, asset_name: str, batch: Batch) -> BatchResult:
     asset = job.assets[asset_name]
     result = BatchResult(feature_count=len(batch))
     notes = FeatureNotes(result.notices.common, asset.name, batch.table.rows)
-    pieces_by_group = asset.cut(batch, list(job.groups), list(job.zones.values()), notes)
+    cut = asset.cut(batch, list(job.groups), list(job.zones.values()), notes)
     # Sizes and zones are the same on any grids.
-    any_pieces = pieces_by_group[0]
+    any_pieces = cut.pieces[0]
     features = asset.features(batch.table, any_pieces, result.unusable, notes)
     result.located_count = int(features.located.sum())
+    result.uncounted = int(np.isnan(features.quantity).sum())
     _note_outside(job.zones, features, any_pieces, notes)
+    if cut.drawn:
+        result.evidence = gather_evidence(features, cut.drawn, any_pieces, asset.length_column)
 
     for group, scenarios in enumerate(job.groups.values()):
-        placed = PlacedBatch.of(asset.model, features, pieces_by_group[group])
+        placed = PlacedBatch.of(asset.model, features, cut.pieces[group])
         bins = _bins(list(job.zones), placed)
         sums = {over: Sums(each.keys) for over, each in bins.items()}
-        _add_up(sums, bins, None, {"quantity": placed.quantity})
+        _add_up(sums, bins, None, piece_quantities(placed))
         for scenario in scenarios:
             damage = damage_under(scenario, placed)
             _add_up(sums, bins, scenario.name, piece_amounts(damage, placed))
+            result.fates[scenario.name] = row_fates(placed, damage)
             scenario_notes = FeatureNotes(result.notices.by_scenario[scenario.name], asset.name, batch.table.rows)
             note_damage(damage, placed, scenario, scenario_notes)
             if job.per_feature:

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from higai.assessment.engine.asset import FeatureNotes, Features
+from higai.assessment.engine.asset import Features
+from higai.assessment.engine.stage import FeatureNotes
 from higai.inputs.scenario import Sample, Scenario
 from higai.models.model import Model, Rates
+from higai.results.names import UNCOUNTED
 from higai_layers.arrays import Bools, Floats
 from higai_layers.messages import Message
 from higai_layers.overlay import Pieces
@@ -52,6 +54,15 @@ def damage_under(scenario: Scenario, batch: PlacedBatch) -> Damage:
     if excluded.any():
         missed = missed | excluded[pieces.feature]
     return Damage(sample, rates, missed)
+
+
+def piece_quantities(batch: PlacedBatch) -> dict[str, Floats]:
+    """`quantity` and, if any is unknown, each piece's share of a feature whose quantity is."""
+    quantities = {"quantity": batch.quantity}
+    is_uncounted = np.isnan(batch.features.quantity)
+    if is_uncounted.any():
+        quantities[UNCOUNTED] = is_uncounted[batch.pieces.feature] * batch.pieces.share
+    return quantities
 
 
 def piece_amounts(damage: Damage, batch: PlacedBatch) -> dict[str, Floats]:

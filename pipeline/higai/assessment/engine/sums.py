@@ -16,7 +16,7 @@ _WAITING_ROWS = 1_000_000
 
 @dataclass
 class Sums:
-    """`columns` are by scenario and name (`unassessed`, `damage`); `quantity` is under the scenario None."""
+    """`columns` are by scenario and name. Those that no scenario changes, such as `quantity`, are under None."""
 
     keys: Ints
     columns: dict[tuple[str | None, str], Floats] = field(default_factory=dict)

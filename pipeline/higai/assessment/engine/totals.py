@@ -10,8 +10,9 @@ import pyarrow as pa
 from higai.assessment.engine.batch import BatchResult, Gatherer, Job
 from higai.assessment.engine.sums import SumsByKey, SumsByRow
 from higai.inputs.unusable import Unusable
-from higai.results.names import MESH
-from higai_layers.arrays import Floats, Ints, sum_by
+from higai.results.names import MESH, UNCOUNTED
+from higai_layers.accounts import Fate, Share
+from higai_layers.arrays import Bools, Floats, Ints, sum_by
 
 
 @dataclass
@@ -20,19 +21,31 @@ class Amounts:
 
     keys: Ints
     values: dict[str, Floats]
+    # Features of unknown quantity; None if the asset has none.
+    uncounted: Floats | None
+
+    @property
+    def is_occupied(self) -> Bools:
+        has_quantity = self.values["quantity"] > 0
+        return has_quantity if self.uncounted is None else has_quantity | (self.uncounted > 0)
 
     def regroup(self, group_of_key: Ints, group_count: int) -> "Amounts":
         sums = {name: sum_by(group_of_key, values, group_count) for name, values in self.values.items()}
-        return Amounts(np.arange(group_count), sums)
+        uncounted = None if self.uncounted is None else sum_by(group_of_key, self.uncounted, group_count)
+        return Amounts(np.arange(group_count), sums, uncounted)
 
     def reported(self) -> dict[str, Floats]:
-        """The values, with damage unknown (NaN) and not zero where nothing was assessed."""
+        """The values, unknown (NaN) and not zero where nothing was counted or nothing was assessed."""
         quantity = self.values["quantity"]
-        nothing_assessed = (quantity > 0) & (self.values["unassessed"] >= quantity)
-        reported = dict(self.values)
+        nothing_counted = self.is_occupied & (quantity == 0)
+        nothing_assessed = self.is_occupied & (self.values["unassessed"] >= quantity)
+        reported = {}
         for name, values in self.values.items():
-            if name not in ("quantity", "unassessed"):
-                reported[name] = np.where(nothing_assessed, np.nan, values)
+            is_unknown = nothing_counted if name in ("quantity", "unassessed") else nothing_assessed
+            reported[name] = np.where(is_unknown, np.nan, values)
+        if self.uncounted is not None:
+            # A damage state of a user's model keeps that name.
+            reported.setdefault(UNCOUNTED, self.uncounted)
         return reported
 
 
@@ -42,7 +55,10 @@ class AssetTotals:
     def __init__(self, job: Job, asset_name: str) -> None:
         self.feature_count = 0
         self.located_count = 0
+        self.uncounted = 0
         self.unusable = Unusable()
+        # By scenario, what became of the rows.
+        self.fates: defaultdict[str, dict[Fate, Share]] = defaultdict(dict)
         self._class_count = int(np.prod(job.assets[asset_name].model.class_shape))
         self._zone_counts = {layer: index.outside + 1 for layer, index in job.zones.items()}
         self._group_of: dict[str | None, int] = {None: 0}
@@ -54,7 +70,11 @@ class AssetTotals:
     def add(self, result: BatchResult) -> None:
         self.feature_count += result.feature_count
         self.located_count += result.located_count
+        self.uncounted += result.uncounted
         self.unusable.merge(result.unusable)
+        for scenario, shares in result.fates.items():
+            for fate, share in shares.items():
+                self.fates[scenario][fate] = self.fates[scenario].get(fate, Share()) + share
         for key, sums in result.sums.items():
             self._sums[key].add(sums)
         for (group, gatherer), rows in result.gathered.items():
@@ -64,9 +84,9 @@ class AssetTotals:
         total = self._sums[self._group_of[scenario], over].total()
         values = {"quantity": total.columns[None, "quantity"], "unassessed": np.zeros(len(total.keys))}
         for (owner, name), sums in total.columns.items():
-            if owner == scenario:
+            if owner is not None and owner == scenario:
                 values[name] = sums
-        return Amounts(total.keys, values)
+        return Amounts(total.keys, values, total.columns.get((None, UNCOUNTED)))
 
     def by_cell(self, scenario: str) -> Amounts:
         """The keys are cells of the scenario's finest grid."""

@@ -10,6 +10,7 @@ from higai.assessment.engine.stage import RunNotices
 from higai.assessment.engine.totals import Totals
 from higai.assessment.prepare import Plan
 from higai.results.provenance import ProvenanceRow
+from higai_layers.accounts import Account
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,8 @@ class FinishedRun:
     # By the consequence's key.
     estimates: Mapping[str, Estimate]
     notices: RunNotices
+    # By scenario.
+    accounts: Mapping[str, list[Account]]
     input_rows: list[ProvenanceRow]
 
     @property

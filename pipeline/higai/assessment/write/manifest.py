@@ -10,6 +10,7 @@ from higai.models.model import Model
 from higai.results.manifest import AssetRecord, GridRecord, HazardRecord, Manifest
 from higai.results.names import MESH
 from higai.results.provenance import ProvenanceRow
+from higai.results.reconciliation import RECONCILIATION
 from higai_layers.arrays import Floats
 from higai_layers.crs import Extent
 from higai_layers.grid import NO_CELL
@@ -18,6 +19,7 @@ from higai_layers.messages import Message
 from higai_layers.overlay.shapes import extent_of
 from higai_layers.read.features import sample_coordinates
 from higai_layers.surface import joint_extent
+from higai_layers.write.geopackage import free_names
 
 _JAPAN = (122.0, 24.0, 146.0, 46.0)
 
@@ -46,6 +48,7 @@ def manifests(run: FinishedRun) -> dict[str, Manifest]:
             "extent": joint_extent([asset.extent for asset in assets.values()]),
             "hazards": {measure: _hazard_record(scenario, measure) for measure in scenario.hazards},
             "assets": assets,
+            "reconciliation": free_names([RECONCILIATION], reserved=[*spec.assets, *spec.zones])[0],
         }
         by_scenario[name] = Manifest.model_validate(fields | consequences)
     return by_scenario
@@ -87,6 +90,8 @@ def _asset_record(run: FinishedRun, asset: Asset) -> AssetRecord:
         breaks=_damage_breaks(run, asset.name),
         extent=_extent(run, asset),
         same_features=run.inputs.same_features[asset.name],
+        feature_count=run.totals[asset.name].feature_count,
+        uncounted=run.totals[asset.name].uncounted,
     )
 
 
@@ -152,7 +157,7 @@ def _extent(run: FinishedRun, asset: Asset) -> Extent:
             if len(cells):
                 return scenario.grids[0].extent(cells)
     for layer, zones in run.inputs.zones.items():
-        holds_asset = totals.by_zone(None, layer)["quantity"][zones.zone] > 0
+        holds_asset = totals.by_zone(None, layer)["quantity"][zones.zone] != 0
         if holds_asset.any():
             return extent_of(zones.polygons[holds_asset])
     easting, northing = sample_coordinates(run.inputs.layers[asset.name])

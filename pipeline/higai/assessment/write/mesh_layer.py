@@ -41,10 +41,10 @@ class _MeshValues:
 
     def __init__(self, any_scenario: Scenario, totals: Totals) -> None:
         amounts = {asset: each.by_cell(any_scenario.name) for asset, each in totals.items()}
-        occupied = [each.keys[each.values["quantity"] > 0] for each in amounts.values()]
+        occupied = [each.keys[each.is_occupied] for each in amounts.values()]
         self.cells, _ = distinct_cells(np.concatenate(occupied))
         self._totals = totals
-        # Cells with no quantity add nothing, so it does not matter where they land: even one past the end.
+        # Cells that hold nothing add nothing, so it does not matter where they land: even one past the end.
         self._rows = {asset: np.searchsorted(self.cells, each.keys) for asset, each in amounts.items()}
 
     def columns(self, scenario: Scenario) -> dict[str, Floats]:

@@ -17,6 +17,7 @@ from higai.results.manifest import Manifest
 from higai.results.notices import notice_table
 from higai.results.provenance import RunStamp, provenance_table
 from higai.results.publishing import SUMMARY_FILE
+from higai.results.reconciliation import reconciliation_table
 from higai_layers import wkb
 from higai_layers.crs import JGD2011
 from higai_layers.messages import phrase
@@ -74,6 +75,8 @@ def _write_totals(path: Path, run: FinishedRun, manifest: Manifest, stamp: RunSt
         "notices": notice_table([*run.notices.common, *run.notices.by_scenario[name]]),
         "provenance": provenance_table(stamp, provenance, manifest),
     }
+    if manifest.reconciliation:
+        tables[manifest.reconciliation] = reconciliation_table(run.accounts[name], run.plan.definition.label)
     feature_layers = {}
     for asset, spool in run.spools.items():
         feature_layers[asset] = FeatureLayer(run.totals[asset].feature_count, wkb.dimensions(spool.geometry_types))

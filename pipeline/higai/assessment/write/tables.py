@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from higai.assessment.engine.feature_columns import nullable
 from higai.assessment.write.finished import FinishedRun
-from higai.results.names import SUMMARY_COLUMNS
+from higai.results.names import SUMMARY_COLUMNS, UNCOUNTED
 from higai_layers.write.geopackage import GEOMETRY
 
 
@@ -34,7 +34,10 @@ def summary_table(run: FinishedRun, scenario: str) -> pa.Table:
         unit = run.inputs.assets[asset].model.spec.unit
         added = {name: float(values[0]) for name, values in run.asset_columns(scenario, None, asset).items()}
         names |= dict.fromkeys(added)
-        rows.append({"scenario": scenario, "asset": asset, "unit": unit, **totals.overall(scenario), **added})
+        about = {"scenario": scenario, "asset": asset, "unit": unit}
+        rows.append({**about, **totals.overall(scenario), **added, UNCOUNTED: totals.uncounted})
+    if any(totals.uncounted for totals in run.totals.values()):
+        names[UNCOUNTED] = None
     columns = {}
     for name in names:
         columns[name] = pa.array([row.get(name) for row in rows], from_pandas=True)
@@ -73,5 +76,6 @@ def _breakdown_rows(run: FinishedRun, scenario: str, layer: str | None, asset: s
         columns[field] = pa.array(labels[field], pa.string()) if field in labels else repeated(None)
     columns["unit"] = repeated(model.spec.unit)
     for name, values in amounts.reported().items():
-        columns[name] = nullable(values)
+        # A field of a user's model keeps its name.
+        columns.setdefault(name, nullable(values))
     return pa.table(columns)

@@ -7,7 +7,7 @@ import numpy as np
 from higai.language import Language
 from higai.present.consequences.view import ConsequenceView
 from higai.present.document import Block, Column, ReportPart, ReportTable, Section
-from higai.present.figures import Figures
+from higai.present.figures import Figures, holds_any
 from higai.results.manifest import RangesRecord
 from higai.results.names import QUANTILES
 from higai_layers.messages import phrase
@@ -95,7 +95,7 @@ def _by_zone(figures: Figures, asset: str, layer: str) -> ReportTable:
     values = np.hstack([frame[own_columns].to_numpy() for frame in frames])
     worst = np.max([frame[f"{asset}_damage"].fillna(0) for frame in frames], axis=0)
     order = np.argsort(-worst, kind="stable")
-    holds_asset = frames[0][f"{asset}_quantity"].to_numpy() > 0
+    holds_asset = holds_any(frames[0][f"{asset}_quantity"]).to_numpy()
     rows = [[frames[0]["name"][zone], *values[zone].tolist()] for zone in order[holds_asset[order]]]
 
     columns = [Column(t("Zone"))]

@@ -69,7 +69,7 @@ def _by_state(figures: Figures, asset: str, breakdowns: dict[str, pd.DataFrame])
     t = figures.t
     rows = []
     for state in figures.assets[asset].states:
-        quantities = [float(of_scenario[state].sum()) for of_scenario in breakdowns.values()]
+        quantities = [float(of_scenario[state].sum(min_count=1)) for of_scenario in breakdowns.values()]
         rows.append([figures.label(asset, state), *quantities])
     columns = [Column(t("State"))]
     columns += [Column(scenario, figures.unit(asset), bars=True) for scenario in breakdowns]

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from higai.present.document import Block, Column, ReportPart, ReportTable, Section
-from higai.present.figures import Figures
+from higai.present.figures import Figures, holds_any
 
 
 def models_side_by_side(figures: Figures) -> ReportPart:
@@ -37,7 +37,7 @@ def _compared(figures: Figures, assets: list[str], scenario: str) -> ReportTable
     rows = []
     if figures.manifest.zones:
         zones = figures.zones(figures.manifest.zones[0], scenario)
-        holding = zones[zones[f"{assets[0]}_quantity"] > 0]
+        holding = zones[holds_any(zones[f"{assets[0]}_quantity"])]
         ranked = holding.sort_values(f"{assets[0]}_damage", ascending=False, kind="stable")
         rows = ranked[list(columns)].to_numpy().tolist()
     return ReportTable(f"{' / '.join(assets)}: {scenario}", list(columns.values()), rows, total)

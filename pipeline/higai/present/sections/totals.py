@@ -1,10 +1,9 @@
 """Each asset's damage in each scenario."""
 
-import math
-
 from higai.formatting import number
 from higai.present.document import Block, Card, Cards, Column, ReportPart, ReportTable, Section
 from higai.present.figures import Figures
+from higai.results.shares import share_covered
 
 
 def totals(figures: Figures) -> ReportPart:
@@ -45,11 +44,17 @@ def _side_by_side(figures: Figures) -> ReportTable:
         shares = [_share_assessed(figures, asset, scenario) for scenario in figures.scenarios]
         about = [figures.title(asset), figures.quantity(asset), figures.unit(asset)]
         rows.append([*about, *figures.damages(asset), figures.damage_unit(asset), *shares])
-    return ReportTable(t("Scenarios side by side"), columns, rows, mixed_units=True)
+    note = ""
+    if any(record.uncounted for record in figures.assets.values()):
+        note = t("In the share assessed, a feature of unknown quantity counts as one of average size.")
+    return ReportTable(t("Scenarios side by side"), columns, rows, note=note, mixed_units=True)
 
 
 def _share_assessed(figures: Figures, asset: str, scenario: str) -> float:
-    quantity = figures.total(asset, scenario, "quantity")
-    if not quantity:
-        return math.nan
-    return 1 - figures.total(asset, scenario, "unassessed") / quantity
+    record = figures.assets[asset]
+    return share_covered(
+        quantity=figures.total(asset, scenario, "quantity"),
+        missed=figures.total(asset, scenario, "unassessed"),
+        feature_count=record.feature_count,
+        uncounted=record.uncounted,
+    )

@@ -58,6 +58,10 @@ def _gaps(figures: Figures, scenario: str, asset: str) -> list[_Gap]:
     if not figures.manifest.features:
         # Only the features know their reasons.
         missed = figures.total(asset, scenario, "unassessed")
-        return [_Gap(phrase("See the notices"), None, missed)] if missed > 0 else []
+        gaps = [_Gap(phrase("See the notices"), None, missed)] if missed > 0 else []
+        uncounted = figures.assets[asset].uncounted
+        if uncounted:
+            gaps.append(_Gap(phrase("The quantity is unknown"), uncounted, math.nan))
+        return gaps
     by_reason = figures.run.scenarios[scenario].unassessed_by_reason(asset).astype({"quantity": float})
     return [_Gap(_REASONS[row.reason], int(row.features), row.quantity) for row in by_reason.itertuples()]

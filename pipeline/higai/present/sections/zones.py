@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from higai.present.document import Column, ReportPart, ReportTable, Section
-from higai.present.figures import MOST_ZONES, Figures
+from higai.present.figures import MOST_ZONES, Figures, holds_any
+from higai.results.names import UNCOUNTED
 
 
 def damage_by_zone(figures: Figures) -> ReportPart:
@@ -31,7 +32,7 @@ def _ranking(figures: Figures, layer: str, asset: str) -> ReportTable:
     damage = pd.DataFrame({name: figures.zones(layer, name)[f"{asset}_damage"] for name in figures.scenarios})
     outside = damage.index[-1]
 
-    worst = damage[quantity > 0].drop(index=outside, errors="ignore").max(axis=1)
+    worst = damage[holds_any(quantity)].drop(index=outside, errors="ignore").max(axis=1)
     ranked = worst.sort_values(ascending=False, kind="stable").index
     rows: list[list[Any]] = []
     for rank, zone in enumerate(ranked[:MOST_ZONES], start=1):
@@ -39,8 +40,8 @@ def _ranking(figures: Figures, layer: str, asset: str) -> ReportTable:
     rest = ranked[MOST_ZONES:]
     if len(rest):
         rest_damage = damage.loc[rest].sum(min_count=1)
-        rows.append(["", t("{count} others", count=len(rest)), quantity[rest].sum(), *rest_damage.tolist()])
-    if quantity[outside] > 0:
+        rows.append(["", t("{count} others", count=len(rest)), quantity[rest].sum(min_count=1), *rest_damage.tolist()])
+    if holds_any(quantity)[outside]:
         rows.append(["", names[outside], quantity[outside], *damage.loc[outside].tolist()])
 
     columns = [Column(t("Rank")), Column(t("Zone")), Column(t("Quantity"), figures.unit(asset))]
@@ -65,6 +66,9 @@ def _every_zone(figures: Figures, layer: str, scenario: str) -> ReportTable:
         for amount, column in amounts.items():
             columns[f"{asset}_{amount}"] = column
             total.append(figures.total(asset, scenario, amount))
+        if record.uncounted and UNCOUNTED not in record.states:
+            columns[f"{asset}_{UNCOUNTED}"] = Column(t("Features of unknown quantity"), group=title)
+            total.append(record.uncounted)
         for state in record.states:
             columns[f"{asset}_{state}"] = Column(figures.label(asset, state), unit, title)
             total.append(float(np.nansum(zones[f"{asset}_{state}"])))

@@ -52,6 +52,9 @@ class RangesSpec(ConsequenceSpec):
                 )
                 problems.add(at(setting.place, fault))
         problems.raise_any()
+        if self.correlation_km and not self.local_sigma_ln:
+            message = Message("ranges.idle_correlation", "`local_sigma_ln` is 0, so `correlation_km` changed nothing.")
+            setting.reading.notices.add(_SUBJECT, "assumed", message)
         return Ranges(RangesRecord(**self.model_dump()), inputs)
 
 
