@@ -158,3 +158,9 @@ def test_assessment_files_from_windows(tmp_path, encoding, written):
     text = 'title　=　"髙　田"  # 注\n' + path.read_text().replace('"pipes.gpkg"', written)
     path.write_bytes(text.replace("\n", "\r\n").encode(encoding))
     assert higai.run(path).summary["quantity"][0] > 1
+
+
+@pytest.mark.parametrize("name", ["results", "typo.gpkg"])
+def test_looking_for_results_makes_no_file(tmp_path, name):
+    refusal(higai.load, tmp_path / name)
+    assert list(tmp_path.iterdir()) == []

@@ -171,8 +171,8 @@ def _sql_type(arrow_type: pa.DataType) -> str:
 
 @contextmanager
 def connect(path: Path, *, write: bool = False) -> Iterator[sqlite3.Connection]:
-    """A connection that commits on success and always closes. Reading leaves no side files."""
-    access = "mode=rw" if write else "immutable=1"
+    """A connection that commits on success and always closes. Reading makes no file, and no side file."""
+    access = "mode=rw" if write else "mode=ro&immutable=1"
     uri = f"{_sqlite_uri(path)}?{access}"
     with closing(sqlite3.connect(uri, uri=True)) as connection, connection:
         if write:
