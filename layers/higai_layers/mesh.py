@@ -166,7 +166,13 @@ def encode(*, lat: ArrayLike, lon: ArrayLike, level: str) -> Ints:
     >>> higai.mesh.encode(lat=[35.66, 35.675], lon=139.7, level="1km").tolist()
     [53393596, 53394516]
     """
-    lats, lons = np.broadcast_arrays(np.asarray(lat, dtype=float), np.asarray(lon, dtype=float))
+    try:
+        lats, lons = np.broadcast_arrays(np.asarray(lat, dtype=float), np.asarray(lon, dtype=float))
+    except (TypeError, ValueError) as error:
+        fault = Message(
+            "mesh.not_numbers", "`lat` and `lon` must be numbers, or arrays of one shape: {error}.", error=error
+        )
+        raise InputError(fault) from None
     columns_per_deg, rows_per_deg = cells_per_degree(level)
     row = _whole_cells(lats, rows_per_deg, most_deg=90)
     column = _whole_cells(lons, columns_per_deg, most_deg=360)

@@ -7,6 +7,7 @@ from itertools import islice
 from higai_layers.messages import Message
 
 MOST_EXAMPLES = 5
+_MOST_LOOKED_AT = 200
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Notices:
         """Record a notice, unless it counts no cases."""
         if count == 0:
             return
-        shown = tuple(str(example) for example in islice(examples, MOST_EXAMPLES))
+        shown = _first_distinct(examples)
         self.extend([Notice(subject, kind, message, warning, count, shown)])
 
     def extend(self, notices: Iterable[Notice]) -> None:
@@ -48,9 +49,16 @@ class Notices:
             key = (notice.subject, notice.kind, notice.message)
             earlier = self._by_key.get(key)
             if earlier and earlier.count and notice.count:
-                examples = (earlier.examples + notice.examples)[:MOST_EXAMPLES]
+                examples = _first_distinct(earlier.examples + notice.examples)
                 notice = replace(notice, count=earlier.count + notice.count, examples=examples)
             self._by_key[key] = notice
 
     def __iter__(self) -> Iterator[Notice]:
         return iter(self._by_key.values())
+
+
+def _first_distinct(examples: Iterable[object]) -> tuple[str, ...]:
+    """One row can stand behind many cases, and is named once."""
+    texts = [str(example) for example in islice(examples, _MOST_LOOKED_AT)]
+    distinct = list(dict.fromkeys(texts))
+    return tuple(distinct[:MOST_EXAMPLES])

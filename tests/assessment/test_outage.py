@@ -129,3 +129,7 @@ def test_a_ledger_that_is_thin_everywhere_gives_its_figures_with_a_warning():
 def test_sewers_and_gas_pipes_are_not_water_mains():
     sewers = {"model": "fukuoka1996.sewer", "data": PIPES, "constants": {"material": "hume"}}
     assert "Sewer" in refusal(outage, more={"b": sewers}, assets="b")
+
+
+def test_the_outage_is_mapped_by_its_own_zones_only():
+    assert "cannot be mapped by 'mesh'" in refusal(outage().plot, "people_without_water", by="mesh")

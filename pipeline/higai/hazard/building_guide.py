@@ -1,6 +1,6 @@
 """Liquefaction under the building guide, 建築基礎構造設計指針. The symbols are the guide's.
 
-We have not seen the guide itself. It is as two secondary sources give it, one of them ns03909/PileDesign_0.
+Not checked in the guide itself. It is as two secondary sources give it, one of them ns03909/PileDesign_0.
 """
 
 import numpy as np

@@ -28,7 +28,7 @@ _WEAK_SLOPE = 2.262
 # Keeps the PGV of intensity 4 on the strong branch when it is converted back.
 _ROUNDING = 1e-12
 
-# Customary, with no publication behind it that we have seen.
+# Customary, and checked against no publication.
 _SI_OVER_PGV = 1.18
 
 
@@ -215,5 +215,5 @@ def convert(
     name, values = given.popitem()
     source = _MEASURE_OF_ARGUMENT[name]
     values = in_bounds(name, values, MEASURES[source].possible)
-    target = one_of("to", to, MEASURES)
+    target = one_of("to", to, list(_MEASURE_OF_ARGUMENT.values()))
     return converted(values, source, target)[()]

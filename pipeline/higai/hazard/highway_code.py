@@ -1,6 +1,6 @@
 """Liquefaction under the highway bridge code, 道路橋示方書. The symbols are the code's.
 
-We have not seen the code itself. The editions from 1996 on are as two secondary sources give them, except for the
+Not checked in the code itself. The editions from 1996 on are as two secondary sources give them, except for the
 factor cFC of 2017, which was seen in one. FL matches the test outputs of the w-geo library (yuda-lyu/w-geo). The
 edition of 1990 is unverified.
 """

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from higai._arguments import within
+from higai._arguments import known
 from higai.hazard.series import centred_components
 from higai_layers.arrays import Floats
 
@@ -104,8 +104,8 @@ def response_spectra(
     (1000.0, 159)
     """
     components_gal = centred_components(interval_s, acceleration_gal=acceleration_gal)
-    periods_s = within("period_s", period_s, least=interval_s)
-    within("damping", damping, 0, 1)
+    periods_s = known("period_s", period_s, least=interval_s)
+    known("damping", damping, 0, 1)
 
     peak_acceleration_gal = np.empty(periods_s.shape)
     peak_velocity_cm_s = np.empty(periods_s.shape)

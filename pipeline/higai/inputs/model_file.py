@@ -45,8 +45,6 @@ def find_model(name: str, folder: Path, corrected: bool = False) -> Model:
         base = _base(content, label)
         content = _extended(base, content, label)
         text += f"\n# ---- {base.name}, which the above extends ----\n{base.text}"
-    if content.get("quantity") == "count":
-        _add_count_field(content)
     spec = validate(ModelSpec, content, label)
     return build_model(label, spec, text, corrected=corrected)
 

@@ -3,7 +3,7 @@
 import math
 from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from higai.schema import Schema
 from higai.verification import Verification
@@ -109,6 +109,13 @@ class ModelSpec(Schema):
     factors: dict[str, FactorSpec] = Field(min_length=1)
     corrected: dict[str, FactorSpec] = Field(default_factory=dict)
     assumptions: list[Assumption] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _count_is_a_field(self) -> "ModelSpec":
+        """Each feature counts as one, unless the file says otherwise."""
+        if self.quantity == "count":
+            self.fields.setdefault("count", FieldSpec(default=1))
+        return self
 
     @property
     def number_fields(self) -> list[str]:

@@ -36,6 +36,7 @@ class ResultMaps:
         if what in manifest.assets:
             return self._draw_damage(axes, what, _chosen_layer(what, by, manifest.total_layers))
         if what in consequences:
+            _chosen_layer(what, by, [consequences[what].layer])
             return consequences[what].draw(axes, self._scenario, self.t)
         if what in manifest.hazards:
             _chosen_layer(what, by, [MESH] if manifest.grid else [])

@@ -33,7 +33,7 @@ _LEAST_ASSESSED_KM = 1e-9
 # With less pipe than this, the ledger probably only strays into the zone.
 _LEAST_M_PER_PERSON = 0.5
 # It surely does if, besides, it has this many times as much pipe a person elsewhere, or as much outside all zones.
-_GRAZING_RATIO = 20
+_GRAZING_RATIO = 50
 _OTHER_NETWORKS = ("fukuoka1996.sewer", "fukuoka1996.gas")
 _OTHER_NETWORK_WORDS = re.compile(r"\bsewer|\bgas\b|(?<!上)下水|ガス", re.IGNORECASE)
 
