@@ -1,35 +1,24 @@
 """What an asset's columns mean to its model, and which of their values the user must explain."""
 
-from typing import Any, NamedTuple
-
 import numpy as np
 import pandas as pd
 
 from higai.draft.columns import LENGTHS
-from higai.draft.lines import comment, header, line, quoted
+from higai.draft.lines import comment, header, line
 from higai.models.fields import allowed_values, read_field
 from higai.models.model import Model
 from higai.models.schema import FieldSpec
 from higai.schema import DECIDE
 from higai_layers.messages import Message, listing, plural
+from higai_layers.read.names import fold
 from higai_layers.read.numbers import categories
 from higai_layers.read.table import Table
+from higai_layers.read.units import stated_unit
 
 _MOST_VALUES_LISTED = 40
 # A column is taken for a field if the model knows more than this share of its first rows.
 _KNOWN_SHARE = 0.5
 _SAMPLE_ROWS = 200
-_STEEP_SLOPE = "急傾斜"
-# A column with more distinct values than this is no list of the kinds of landslide.
-_MOST_LANDSLIDE_KINDS = 5
-
-
-class _KindColumn(NamedTuple):
-    """A column that tells steep slopes from other kinds of landslide."""
-
-    name: str
-    steep_value: Any
-    values: list[Any]
 
 
 def attribute_lines(asset: str, model: Model, table: Table, *, is_inventory: bool) -> list[str]:
@@ -37,21 +26,20 @@ def attribute_lines(asset: str, model: Model, table: Table, *, is_inventory: boo
     lines = []
     if model.spec.quantity == "length":
         lines += _length_lines(table, is_inventory=is_inventory)
-    if model.name.endswith("slopes"):
-        lines += _steep_slope_lines(table)
 
     renamed = {}
     constant_lines = []
     value_lines = []
     for field, spec in model.spec.fields.items():
-        column = table.optional(field, *spec.column_names) or _column_of_keys(table, spec)
+        fitting = _fitting_columns(field, spec, table)
+        column = fitting[0] if len(fitting) == 1 else None
         is_inventory_quantity = is_inventory and field == model.spec.quantity
         if column:
             if column != field:
                 renamed[field] = column
             value_lines += _value_lines(asset, field, spec, table, column)
-        elif spec.default is None or is_inventory_quantity:
-            constant_lines.append(_constant_line(field, spec))
+        elif fitting or spec.default is None or is_inventory_quantity:
+            constant_lines.append(_constant_line(field, spec, fitting))
 
     if renamed:
         lines.append(line("columns", renamed))
@@ -65,36 +53,62 @@ def attribute_lines(asset: str, model: Model, table: Table, *, is_inventory: boo
 
 def _length_lines(table: Table, *, is_inventory: bool) -> list[str]:
     """An inventory must state its lengths. Drawn lines may, so for those the line is switched off."""
-    column = table.optional(*LENGTHS)
+    column = length_column(table)
+    stated = stated_unit(column, table.units) if column else None
+    unit = stated if stated in ("m", "km") else None
     if is_inventory:
-        remark = Message("draft.length_unit", '"m" or "km"')
-        return [line("length", {"column": column or DECIDE, "unit": DECIDE}, remark)]
+        remark = None if unit else Message("draft.length_unit", '"m" or "km"')
+        return [line("length", {"column": column or DECIDE, "unit": unit or DECIDE}, remark)]
     if not column:
         return []
     remark = Message("draft.ledger_lengths", '"m" or "km": the ledger\'s lengths in place of the drawn ones')
-    return [comment(line("length", {"column": column, "unit": "m"}, remark))]
+    return [comment(line("length", {"column": column, "unit": unit or "m"}, remark))]
 
 
-def _constant_line(field: str, spec: FieldSpec) -> str:
-    remark = Message(
-        "draft.constant",
-        "{allowed}; or delete this line and name a column under `columns`",
-        allowed=allowed_values(spec),
-    )
+def length_column(table: Table) -> str | None:
+    """By its name, with or without a unit in brackets."""
+    with_units = [name for name in table.names if fold(name).partition("(")[0] in LENGTHS]
+    return table.optional(*LENGTHS, *with_units)
+
+
+def _constant_line(field: str, spec: FieldSpec, fitting: list[str]) -> str:
+    if fitting:
+        remark = Message(
+            "draft.several_columns",
+            "delete this line and name one of {columns} under `columns`",
+            columns=listing(fitting),
+        )
+    else:
+        remark = Message(
+            "draft.constant",
+            "{allowed}; or delete this line and name a column under `columns`",
+            allowed=allowed_values(spec),
+        )
     return line(field, DECIDE, remark)
 
 
-def _column_of_keys(table: Table, spec: FieldSpec) -> str | None:
-    """The one column, if there is one, whose values the model mostly knows."""
-    if not spec.keys:
-        return None
-    sample = table.data.slice(0, _SAMPLE_ROWS)
-    fitting = []
-    for name in table.names:
-        is_known = np.isfinite(read_field(spec, sample[name]))
-        if is_known.mean() > _KNOWN_SHARE:
-            fitting.append(name)
-    return fitting[0] if len(fitting) == 1 else None
+def known_share(spec: FieldSpec, field: str, table: Table) -> float:
+    """The share of a field's first values that the model knows, in the column where that is greatest."""
+    named = table.optional(field, *spec.column_names)
+    columns = [named] if named else table.names
+    return max((_known_share(spec, table, column) for column in columns), default=0.0)
+
+
+def _known_share(spec: FieldSpec, table: Table, column: str) -> float:
+    sample = table.column(column).slice(0, _SAMPLE_ROWS)
+    return float(np.isfinite(read_field(spec, sample)).sum() / max(len(sample), 1))
+
+
+def _fitting_columns(field: str, spec: FieldSpec, table: Table) -> list[str]:
+    """The one that is named like the field. Failing that, those named so but for a unit, or whose values it knows."""
+    names = [field, *spec.column_names]
+    named = table.optional(*names)
+    if named:
+        return [named]
+    if spec.keys:
+        return [name for name in table.names if _known_share(spec, table, name) > _KNOWN_SHARE]
+    folded_names = {fold(name) for name in names}
+    return [name for name in table.names if fold(name).partition("(")[0] in folded_names]
 
 
 def _value_lines(asset: str, field: str, spec: FieldSpec, table: Table, column: str) -> list[str]:
@@ -123,38 +137,3 @@ def _unknown_value_counts(spec: FieldSpec, table: Table, column: str) -> pd.Seri
     # A null and an empty text are written alike.
     by_text = counts.groupby(level=0).sum()
     return by_text.sort_values(ascending=False, kind="stable")
-
-
-def _steep_slope_lines(table: Table) -> list[str]:
-    """Landslide warning zones also hold debris flows, which the model does not cover."""
-    columns = _kind_columns(table)
-    if not columns:
-        return []
-    # A column with blanks would leave out slopes that it says nothing about.
-    complete = [column for column in columns if None not in column.values]
-    if len(complete) != 1:
-        remark = Message(
-            "draft.select_steep_slopes",
-            "the model is for steep slopes only: select them by {columns}",
-            columns=listing(column.name for column in columns),
-        )
-        return [line("where", DECIDE, remark)]
-    chosen = complete[0]
-    others = [quoted(value) for value in chosen.values if value != chosen.steep_value]
-    remark = Message(
-        "draft.steep_slopes_selected", "the model is for steep slopes; this leaves out {others}", others=listing(others)
-    )
-    return [line("where", {chosen.name: chosen.steep_value}, remark)]
-
-
-def _kind_columns(table: Table) -> list[_KindColumn]:
-    columns = []
-    for name in table.names:
-        distinct, _ = categories(table.column(name))
-        if not 1 < len(distinct) <= _MOST_LANDSLIDE_KINDS:
-            continue
-        values = distinct.to_pylist()
-        steep_values = [value for value in values if _STEEP_SLOPE in str(value)]
-        if len(steep_values) == 1:
-            columns.append(_KindColumn(name, steep_values[0], values))
-    return columns

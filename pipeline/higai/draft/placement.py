@@ -84,7 +84,8 @@ def _crs_lines(layer: Layer) -> list[str]:
     if crs is None or not is_on_earth(crs):
         return []
     epsg = crs.to_epsg()
-    if not epsg:
+    # The code is only the nearest match, and in the file it would override the true CRS.
+    if not epsg or not crs.equals(epsg, ignore_axis_order=True):
         return []
     remark = Message("draft.crs_of_file", "as the file says: {name}", name=crs.name)
     return [line("crs", f"EPSG:{epsg}", remark)]

@@ -1,6 +1,7 @@
 """How hazard files group into scenarios, and what each scenario still lacks."""
 
 import re
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,11 @@ from higai_layers.messages import Message
 _DEFAULT_NAME = "scenario"
 # A first-level mesh code such as 5238, or a cell size such as 250m.
 _MESH_WORDS = re.compile(r"(?<!\d)[3-6]\d[2-5]\d(?!\d)|\d+k?m(?![a-z])")
+# Words that say what a file holds, and not which earthquake it is of.
+_GENERAL_WORDS = re.compile(
+    "scenario|hazard|shaking|shake(?:map)?|liquefaction|mesh|map|grid|data|results?|jma"
+    "|地震動|液状化|危険度|分布図?|メッシュ|データ|結果|想定|地表面?"
+)
 # Sheets that only share an edge may overlap by a rounding error.
 _LEAST_OVERLAP_DEG = 1e-9
 
@@ -32,8 +38,23 @@ def scenario_blocks(files: list[HazardFile], needed: set[str]) -> list[Block]:
     taken: set[str] = set()
     for scenario in _scenarios(files):
         name = claim_name(scenario.name, taken)
-        blocks.append([header("scenarios", name), *_measure_lines(scenario.files, needed)])
+        doubt = _joining_doubt(scenario.files)
+        blocks.append([header("scenarios", name), *doubt, *_measure_lines(scenario.files, needed)])
     return blocks
+
+
+def _joining_doubt(files: list[HazardFile]) -> list[str]:
+    """A question, if the files' names could be those of different earthquakes."""
+    names = {_GENERAL_WORDS.sub("", _scenario_name(file)).strip("_") for file in files}
+    names.discard("")
+    if all(one in other or other in one for one, other in combinations(names, 2)):
+        return []
+    remark = Message(
+        "draft.one_earthquake",
+        "delete this line if {files} are of one earthquake; if not, give each its own scenario",
+        files=[file.name for file in files],
+    )
+    return [line(DECIDE, DECIDE, remark)]
 
 
 def _scenarios(files: list[HazardFile]) -> list[_Scenario]:
