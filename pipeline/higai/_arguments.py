@@ -16,14 +16,6 @@ def within(name: str, values: ArrayLike, least: float = 0.0, most: float = np.in
     return in_bounds(name, values, Bounds(least, most, above))
 
 
-def known(name: str, values: ArrayLike, least: float = 0.0, most: float = np.inf, *, above: bool = False) -> Floats:
-    """As `within`, for a setting that all results depend on, and that therefore cannot be unknown."""
-    array = within(name, values, least, most, above=above)
-    if np.isnan(array).any():
-        raise InputError(Message("argument.unknown", "`{name}` holds NaN. Give a number.", name=name))
-    return array
-
-
 def in_bounds(name: str, values: ArrayLike, bounds: Bounds) -> Floats:
     """As `within`, for a range that has a name of its own."""
     array = _as_floats(name, values)

@@ -161,10 +161,3 @@ def test_truncated_records_are_named_and_the_rest_are_read(tmp_path):
     _, velocity_cm_s = steady_state(spectra["period_s"].to_numpy(), damping=0.2)
     assert spectra["sv_ew_cm_s"].to_numpy() == approx(velocity_cm_s, rel=0.05)
     assert (out / "records.png").read_bytes().startswith(b"\x89PNG")
-
-
-def test_settings_that_every_result_depends_on_cannot_be_unknown():
-    series = np.sin(np.arange(500) / 5)
-    assert "`interval_s` holds NaN" in refusal(hazard.spectrum_intensity, ns_gal=series, interval_s=np.nan)
-    spectra = {"acceleration_gal": series, "interval_s": 0.01, "period_s": 1}
-    assert "`damping` holds NaN" in refusal(hazard.response_spectra, **spectra, damping=np.nan)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pyproj import Geod, Proj
 
-from higai._arguments import known, within
+from higai._arguments import within
 from higai_layers.arrays import Floats
 from higai_layers.errors import InputError
 from higai_layers.messages import Message
@@ -95,12 +95,14 @@ def fault_distance(
     >>> distance_km.round(1).tolist()
     [2.0, 9.3]
     """
-    known("dip_deg", dip_deg, 0, 90, above=True)
-    least_bottom_km = float(known("top_km", top_km))
-    known("bottom_km", bottom_km, least_bottom_km, DEEPEST_SOURCE_KM, above=True)
-    trace_lon = known("trace_lon", trace_lon, -180, 180)
-    trace_lat = known("trace_lat", trace_lat, -90, 90)
+    within("dip_deg", dip_deg, 0, 90, above=True)
+    least_bottom_km = float(within("top_km", top_km))
+    within("bottom_km", bottom_km, least_bottom_km, DEEPEST_SOURCE_KM, above=True)
+    trace_lon = within("trace_lon", trace_lon, -180, 180)
+    trace_lat = within("trace_lat", trace_lat, -90, 90)
 
+    if np.isnan(trace_lon).any() or np.isnan(trace_lat).any():
+        return np.full(np.broadcast(lon, lat).shape, np.nan)[()]
     projection = Proj(proj="aeqd", lon_0=trace_lon.mean(), lat_0=trace_lat.mean(), ellps="GRS80", units="km")
     corners_km = np.column_stack(projection(trace_lon, trace_lat))
     rectangles = _rectangles(corners_km, dip_deg=dip_deg, top_km=top_km, bottom_km=bottom_km)

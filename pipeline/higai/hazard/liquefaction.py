@@ -254,6 +254,8 @@ def liquefaction_pl(*, fl: ArrayLike, top_m: ArrayLike, bottom_m: ArrayLike, sus
     fl = np.atleast_1d(np.asarray(fl, dtype=float))
     # FL may be infinite, which the range check would refuse.
     within("fl", np.minimum(fl, 1))
-    susceptible = np.asarray(susceptible, dtype=bool)
+    susceptible = np.asarray(susceptible, dtype=float)
+    # As a bool, NaN would be true.
+    susceptible = np.where(np.isnan(susceptible), np.nan, susceptible != 0)
     weights = depth_weights(top_m, bottom_m) * susceptible
     return weighted_pl(fl, weights)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from higai._arguments import known
+from higai._arguments import within
 from higai.hazard.series import centred_components
 from higai_layers.arrays import Floats
 
@@ -104,12 +104,14 @@ def response_spectra(
     (1000.0, 159)
     """
     components_gal = centred_components(interval_s, acceleration_gal=acceleration_gal)
-    periods_s = known("period_s", period_s, least=interval_s)
-    known("damping", damping, 0, 1)
+    periods_s = within("period_s", period_s, least=interval_s)
+    within("damping", damping, 0, 1)
 
-    peak_acceleration_gal = np.empty(periods_s.shape)
-    peak_velocity_cm_s = np.empty(periods_s.shape)
+    peak_acceleration_gal = np.full(periods_s.shape, np.nan)
+    peak_velocity_cm_s = np.full(periods_s.shape, np.nan)
     for index, one_period_s in np.ndenumerate(periods_s):
+        if np.isnan(one_period_s + damping):
+            continue
         response = _response(components_gal, interval_s=interval_s, period_s=one_period_s, damping=damping)
         peak_acceleration_gal[index] = np.abs(response.absolute_acceleration_gal).max()
         peak_velocity_cm_s[index] = np.abs(response.relative_velocity_cm_s).max()

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from higai._arguments import known, within
+from higai._arguments import within
 from higai_layers.arrays import Floats
 from higai_layers.errors import InputError
 from higai_layers.messages import Message
@@ -18,7 +18,8 @@ def centred_components(interval_s: float, **series_gal: ArrayLike | None) -> Flo
     for name, values in series_gal.items():
         if values is not None:
             components.append(within(name, values, least=-np.inf))
-    known("interval_s", interval_s, above=True)
+    if np.isnan(within("interval_s", interval_s, above=True)):
+        raise InputError(Message("motion.no_interval", "`interval_s` is NaN. Give the time between samples."))
     _check_shapes(components, interval_s)
 
     stacked_gal = np.stack(components)

@@ -85,6 +85,10 @@ def school_retrofit_targets(
     pgv = within("pgv_cm_s", pgv_cm_s)
     std = within("is_std", is_std)
 
+    if np.isnan(pgv + std + retrofit_price + repair_prices.sum()).any():
+        unknown = np.full(is_today.shape, np.nan)
+        return RetrofitTargets(unknown[()], unknown.copy()[()])
+
     targets = _targets_to_try(is_today, repair_prices, retrofit_price)
     reached = exceedance(pgv, targets, std, corrected=corrected)
     repair = repair_cost(reached, repair_prices)

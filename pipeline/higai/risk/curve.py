@@ -38,6 +38,8 @@ class Events:
 
         if not sigma_ln:
             return self
+        if np.isnan(sigma_ln):
+            return Events(self.level, np.full(self.rate.shape, np.nan))
         medians_ln = np.log(self.level)
         tail_ln = _TAIL_SIGMAS * sigma_ln
         lowest_ln = medians_ln.min() - tail_ln
@@ -55,7 +57,7 @@ class Events:
         return Events(self.level[kept], self.rate[kept])
 
     def exceedance(self, level: ArrayLike) -> Floats:
-        """Annual rate of reaching each level."""
+        """Annual rate of reaching each level. NaN for a level that is unknown, and for all if an event is."""
         order = np.argsort(self.level)
         rates_from_top = self.rate[order][::-1]
         rate_of_reaching = np.cumsum(rates_from_top)[::-1]
@@ -63,7 +65,8 @@ class Events:
         rate_of_reaching = np.append(rate_of_reaching, 0)
         wanted = np.asarray(level) * (1 - _ROUNDING)
         first_to_reach = np.searchsorted(self.level[order], wanted)
-        return rate_of_reaching[first_to_reach]
+        has_unknown_event = np.isnan(self.level + self.rate).any()
+        return np.where(np.isnan(wanted) | has_unknown_event, np.nan, rate_of_reaching[first_to_reach])
 
     def weights(self, levels: Floats) -> Floats:
         """Annual rates for a function known only at these levels: linear between them and level beyond."""

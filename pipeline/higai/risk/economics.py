@@ -115,5 +115,5 @@ def _internal_rate(*, outlay: Floats, annual_net: Floats, years: Floats) -> Floa
             pays = present_net > outlay
             low_ln = np.where(pays, middle_ln, low_ln)
             high_ln = np.where(pays, high_ln, middle_ln)
-    has_root = (annual_net > 0) & (outlay > 0)
+    has_root = (annual_net > 0) & (outlay > 0) & ~np.isnan(years)
     return np.where(has_root, np.expm1(low_ln), np.nan)

@@ -94,7 +94,11 @@ def _loss_events(*, level: ArrayLike, annual_rate: ArrayLike, loss: LossFunction
     events = curve_events.blurred(sigma_ln)
     if callable(loss):
         losses = within("loss", loss(events.level))
-        return Events(losses, events.rate)
+        if losses.shape not in ((), events.level.shape):
+            raise InputError(
+                Message("loss.function_shape", "`loss` must return one value for each level that it is given.")
+            )
+        return Events(np.broadcast_to(losses, events.level.shape), events.rate)
     if np.shape(loss) != np.shape(level):
         raise InputError(
             Message("loss.not_by_level", "`loss` must be a function of the level, or have one value for each level.")
@@ -226,7 +230,7 @@ def loss_at_return_period(*, return_period_years: ArrayLike, loss: ArrayLike, an
     wanted_ln = np.log(periods_years)
 
     occurs = rates > 0
-    if not occurs.any():
+    if not occurs.any() or np.isnan(rates).any():
         return np.full(wanted_ln.shape, np.nan)[()]
     periods_ln = -np.log(rates[occurs])
     # Rounding may leave the periods slightly out of order.
@@ -235,6 +239,8 @@ def loss_at_return_period(*, return_period_years: ArrayLike, loss: ArrayLike, an
 
 
 def _check_risk_curve(losses: Floats, rates: Floats) -> None:
+    if losses.ndim != 1 or losses.shape != rates.shape:
+        raise InputError(Message("loss.curve_unpaired", "A risk curve needs a list of losses, and a rate for each."))
     rate_rises = np.diff(rates) > _RATE_ROUNDING * rates[:-1]
     loss_falls = np.diff(losses) < -_LOSS_ROUNDING * losses[:-1]
     if rate_rises.any() or loss_falls.any():
