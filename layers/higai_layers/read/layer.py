@@ -7,22 +7,20 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from pyproj import CRS
 
 from higai_layers.accounts import Account, Fate, Share
-from higai_layers.arrays import Array, Bools
+from higai_layers.arrays import Array
 from higai_layers.errors import InputError
-from higai_layers.messages import Message, at, joined, listing
-from higai_layers.read.names import find_column, fold
-from higai_layers.read.numbers import categories, to_bools, whole
+from higai_layers.messages import Message, at, joined
+from higai_layers.notices import Notices
+from higai_layers.read.conditions import Condition
+from higai_layers.read.names import find_column
+from higai_layers.read.numbers import whole
 from higai_layers.read.table import Table
 
 BATCH_SIZE = 65_536
 NO_FEATURES = Message("layer.no_features", "the layer has no features. Check the file and `layer`.")
-# For the error where a filter matches nothing: how many values are noted from each batch, and how many are shown.
-_MOST_VALUES_NOTED = 100
-_MOST_VALUES_SHOWN = 15
 
 
 @dataclass
@@ -79,18 +77,26 @@ class Layer:
             raise InputError(at(self.label, NO_FEATURES))
         return Batch.join(batches)
 
-    def matching(self, conditions: Mapping[str, Sequence[Any]], *, drops_rows: bool = True) -> "Layer":
+    def matching(
+        self, conditions: Mapping[str, Sequence[Any]], *, drops_rows: bool = True, notices: Notices | None = None
+    ) -> "Layer":
         """Only the features whose columns hold one of the given values, however spelt.
 
-        The rest count as filtered out, unless this only picks some of the features that are in use anyway.
+        The rest count as filtered out, unless this only picks some of the features that are in use anyway. Once the
+        layer has been read to its end, `notices` has a warning for any value that no feature holds.
         """
         if not conditions:
             return self
-        wanted = {}
+        tests = []
         for column, values in conditions.items():
-            wanted[self.name(column)] = {fold(value) for value in values}
-        selection = _Selection(self, conditions, wanted, drops_rows)
+            name = self.name(column)
+            tests.append(Condition(name, values, partial(self._read_column, name)))
+        selection = _Selection(self, conditions, tests, drops_rows, notices)
         return replace(self, read=selection.read, count=None)
+
+    def _read_column(self, name: str) -> Iterator[pa.Array]:
+        for batch in self.read(BATCH_SIZE, [name]):
+            yield batch.table.column(name)
 
 
 def _read_slices(batch: Batch, size: int, columns: Sequence[str] | None) -> Iterator[Batch]:
@@ -111,20 +117,19 @@ class _Selection:
     layer: Layer
     # As the user wrote them.
     conditions: Mapping[str, Sequence[Any]]
-    # The folded values, by the layer's own name for each column.
-    wanted: dict[str, set[str]]
+    tests: list[Condition]
     drops_rows: bool
+    notices: Notices | None
 
     def read(self, size: int, columns: Sequence[str] | None) -> Iterator[Batch]:
         if columns is not None:
-            columns = list({*columns, *self.wanted})
-        seen: dict[str, set[str]] = {name: set() for name in self.wanted}
+            columns = list({*columns, *(test.column for test in self.tests)})
         found_any = False
         left_out = Share()
         for batch in self.layer.read(size, columns):
             kept = np.ones(len(batch), dtype=bool)
-            for name, values in self.wanted.items():
-                kept &= _holds_one_of(batch.table.column(name), wanted=values, seen=seen[name])
+            for test in self.tests:
+                kept &= test.holds(batch.table.column(test.column))
             left_out += Share.of(batch.table.rows[~kept])
             if kept.any():
                 found_any = True
@@ -132,30 +137,20 @@ class _Selection:
         if self.drops_rows:
             self.layer.account.set(Fate.FILTERED_OUT, left_out)
         if not found_any:
-            raise InputError(at(self.layer.label, self._nothing_matches(seen)))
+            raise InputError(at(self.layer.label, self._nothing_matches()))
+        self._warn_of_doubts()
 
-    def _nothing_matches(self, seen: dict[str, set[str]]) -> Message:
-        contents = []
-        for name, values in seen.items():
-            shown = listing(sorted(values), _MOST_VALUES_SHOWN)
-            contents.append(Message("layer.column_holds", "{column!r} holds {values}", column=name, values=shown))
+    def _nothing_matches(self) -> Message:
         return Message(
             "layer.nothing_matches",
             "no feature matches `where` {conditions}. Correct it: {contents}.",
             conditions=repr(dict(self.conditions)),
-            contents=joined(contents, "; "),
+            contents=joined([test.contents() for test in self.tests], "; "),
         )
 
-
-def _holds_one_of(column: pa.Array, *, wanted: set[str], seen: set[str]) -> Bools:
-    """Which rows hold a wanted value. Adds some of the column's values to `seen`."""
-    distinct, index = categories(column)
-    values = distinct.to_pylist()
-    seen.update(str(value) for value in values[:_MOST_VALUES_NOTED])
-    chosen = [value for value in values if _folded(value) in wanted]
-    is_chosen = to_bools(pc.is_in(distinct, pa.array(chosen, distinct.type)))
-    return is_chosen[index]
-
-
-def _folded(value: object) -> str:
-    return "" if value is None else fold(value)
+    def _warn_of_doubts(self) -> None:
+        if self.notices is None:
+            return
+        for test in self.tests:
+            for doubt in test.doubts():
+                self.notices.add(self.layer.label, "unlikely", doubt, warning=True)

@@ -17,6 +17,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CP932_ALIASES = ("932", "windows31j", "xsjis", "ms932")
+_ESCAPING_CODECS = ("punycode", "unicode-escape", "raw-unicode-escape")
 _HEAD_BYTES = 4096
 _MOST_STRAY_NULS = 3
 _HALF_WIDTH_PUNCTUATION = {"､", "･", "｡"}
@@ -97,14 +98,17 @@ def codec_name(encoding: str, place: Text) -> str:
         return "cp932"
     try:
         name = codecs.lookup(encoding.strip()).name
-        b"".decode(name)
-    except LookupError:
+        # Python also has codecs that are not for text, such as base64. They fail only when given some bytes.
+        b"text".decode(name, "ignore")
+    except (LookupError, ValueError):
+        name = None
+    if name is None or name in _ESCAPING_CODECS:
         fault = Message(
             "text.unknown_encoding",
             "unknown encoding {encoding!r}. Use 'utf-8', 'cp932' or 'euc_jp'.",
             encoding=encoding,
         )
-        raise InputError(at(place, fault)) from None
+        raise InputError(at(place, fault))
     return "cp932" if name == "shift_jis" else name
 
 

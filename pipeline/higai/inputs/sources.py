@@ -8,12 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from higai.schema import Schema
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at
-from higai_layers.read.features import open_layer
+from higai_layers.read.features import is_table, open_layer
 from higai_layers.read.layer import Layer
 from higai_layers.read.source import ReadContext, Source
 
@@ -101,13 +101,36 @@ class FileSpec(Overrides):
 
 class LayerSpec(FileSpec):
     where: Where = Field(default_factory=dict)
-    coordinates: Annotated[list[str], BeforeValidator(as_list)] = Field(default_factory=list, max_length=2)
+    coordinates: Annotated[list[str], BeforeValidator(as_list)] = Field(default_factory=list)
     angles: Literal["degrees", "dd.mmss", "dd.mm"] | None = None
+
+    @field_validator("coordinates")
+    @classmethod
+    def _one_two_or_four(cls, names: list[str]) -> list[str]:
+        if len(names) not in (0, 1, 2, 4):
+            raise InputError(
+                Message(
+                    "source.coordinate_count",
+                    "name one column of WKT, the two of a point, or the four of a line's start and end.",
+                )
+            )
+        if len(set(names)) < len(names):
+            raise InputError(Message("source.coordinate_repeated", "a column is named twice. Name each once."))
+        return names
 
     def source(self, folder: Path, place: str) -> Source:
         source = super().source(folder, place)
         return replace(source, coordinates=tuple(self.coordinates), angles=self.angles)
 
     def open(self, folder: Path, place: str, reading: ReadContext, hints: Iterable[str] = ()) -> Layer:
-        layer = open_layer(self.source(folder, place), reading, [*hints, *self.where])
-        return layer.matching(self.where)
+        source = self.source(folder, place)
+        layer = open_layer(source, reading, [*hints, *self.where])
+        if (self.coordinates or self.angles) and not is_table(source):
+            fault = Message(
+                "source.has_own_geometry",
+                "{file} has its own geometry, so this key has no effect. Remove it.",
+                file=source.label,
+            )
+            key = "coordinates" if self.coordinates else "angles"
+            raise InputError(at(f"{place}.{key}", fault))
+        return layer.matching(self.where, notices=reading.notices)
