@@ -37,7 +37,8 @@ def water_pipe_rate(
         Liquefaction index, 0 to 100.
     material
         "steel_screw", "asbestos_cement", "pvc", "cast_iron", "ductile_iron" or "steel_welded". Their Japanese names
-        and usual abbreviations work too, such as "ダクタイル鋳鉄管" and "DIP".
+        and usual abbreviations work too, such as "ダクタイル鋳鉄管" and "DIP". The table has one figure for all the
+        joints of iron and of PVC, so "DIP-NS" and "VP-RR" take that of their material.
     diameter_mm
         Diameter in mm, above 0. The classes start at 0, 100, 150 and 400.
     corrected

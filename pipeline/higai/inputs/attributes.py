@@ -5,16 +5,17 @@ from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
 import numpy as np
+import pyarrow as pa
 from pydantic import BeforeValidator, Field
 
 from higai.inputs.sources import LayerSpec, Scalar
-from higai.models.fields import allowed_values, read_field, read_value
+from higai.models.fields import allowed_values, approximations, read_field, read_value
 from higai.models.schema import FieldSpec
 from higai_layers.arrays import Bools, Floats
 from higai_layers.errors import InputError, Problems, suggest
 from higai_layers.messages import Message, at, listing, sentences
 from higai_layers.read.layer import Layer
-from higai_layers.read.names import matching_columns
+from higai_layers.read.names import fold, matching_columns
 from higai_layers.read.numbers import is_blank, tidy
 from higai_layers.read.table import Table
 
@@ -46,6 +47,8 @@ class Binding:
     constant: float = np.nan
     mapping: Mapping[str, object] = field(default_factory=dict)
     is_default: bool = False
+    # The constant as the user wrote it.
+    written: str = ""
 
     def read(self, table: Table) -> Floats:
         """Numbers, or the index of each category; NaN where the value is blank or cannot be used."""
@@ -54,6 +57,13 @@ class Binding:
         if self.spec.keys is None:
             table.require_clear_decimals(self.column)
         return read_field(self.spec, table.data[self.column], self.mapping)
+
+    def approximations(self, table: Table) -> dict[Message, Bools]:
+        """A note for each value whose joint or grade is passed over, with the rows that hold it."""
+        if self.column is not None:
+            return approximations(self.spec, table.data[self.column], self.mapping)
+        notes = approximations(self.spec, pa.array([self.written]), self.mapping)
+        return dict.fromkeys(notes, np.ones(len(table), dtype=bool))
 
     def blanks(self, table: Table) -> Bools:
         """The rows that hold nothing, as against something wrong."""
@@ -64,6 +74,11 @@ class Binding:
 
 def read_attributes(bindings: Mapping[str, Binding], table: Table) -> dict[str, Floats]:
     return {name: binding.read(table) for name, binding in bindings.items()}
+
+
+def assumed_readings(bindings: Mapping[str, Binding], table: Table) -> dict[Message, Bools]:
+    """What `read_attributes` takes for granted: each note, with the rows that rest on it."""
+    return {note: rows for binding in bindings.values() for note, rows in binding.approximations(table).items()}
 
 
 @dataclass(frozen=True)
@@ -87,7 +102,7 @@ class Binder:
         return bindings
 
     def require_known(self, fields: Collection[str]) -> None:
-        """Refuse a key that is about none of these fields."""
+        """Refuse a key that is about none of these fields, or that another key leaves with no effect."""
         problems = Problems()
         tables: dict[str, Collection[str]] = {
             "columns": self.keys.columns,
@@ -99,7 +114,26 @@ class Binder:
                 if name not in fields:
                     fault = Message("attributes.unknown_field", "the model has no field {name!r}.", name=name)
                     problems.add(at(f"{self.place}.{table}", sentences(fault, suggest(name, fields))))
+        for name in self.keys.constants:
+            with problems.collect():
+                self._require_only_constant(name)
         problems.raise_any()
+
+    def _require_only_constant(self, name: str) -> None:
+        if name in self.keys.columns:
+            fault = Message("attributes.twice", "{name} is in both `columns` and `constants`. Keep one.", name=name)
+            raise InputError(at(self.place, fault))
+        constant = self.keys.constants[name]
+        mapped = {fold(theirs) for theirs in self.keys.values.get(name, {})}
+        if mapped and fold(constant) not in mapped:
+            fault = Message(
+                "attributes.idle_values",
+                "{name} is {constant!r} throughout, as `constants` says, so these have no effect. "
+                "Remove them or the constant.",
+                name=name,
+                constant=constant,
+            )
+            raise InputError(at(f"{self.place}.values.{name}", fault))
 
     def column_of(self, name: str, other_names: Sequence[str] = ()) -> str | None:
         """The column that the user names for a field; or else one with the field's name, or with one of these."""
@@ -135,20 +169,17 @@ class Binder:
         raise InputError(at(self.place, fault))
 
     def _constant(self, name: str, spec: FieldSpec, mapping: Mapping[str, object]) -> Binding:
-        if name in self.keys.columns:
-            fault = Message("attributes.twice", "{name} is in both `columns` and `constants`. Keep one.", name=name)
-            raise InputError(at(self.place, fault))
         given = self.keys.constants[name]
-        mapped = mapping.get(str(given), given)
-        return Binding(spec, constant=_usable_value(spec, mapped, f"{self.place}.constants.{name}"))
+        constant = _usable_value(spec, given, f"{self.place}.constants.{name}", mapping)
+        return Binding(spec, constant=constant, mapping=mapping, written=str(given))
 
     def _require_usable_mapping(self, name: str, spec: FieldSpec) -> None:
         for theirs, ours in self.keys.values.get(name, {}).items():
             _usable_value(spec, ours, f"{self.place}.values.{name}.{theirs}")
 
 
-def _usable_value(spec: FieldSpec, value: object, place: str) -> float:
-    number = read_value(spec, value)
+def _usable_value(spec: FieldSpec, value: object, place: str, mapping: Mapping[str, object] | None = None) -> float:
+    number = read_value(spec, value, mapping)
     if not np.isnan(number):
         return number
     fault = Message("attributes.unusable_value", "the model cannot use {value!r}.", value=value)

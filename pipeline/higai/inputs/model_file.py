@@ -7,6 +7,8 @@ from higai.inputs.sources import resolve
 from higai.inputs.toml_file import parse_toml
 from higai.models.build import build_model
 from higai.models.catalogue import packaged_model, packaged_names
+from higai.models.idle_keys import idle_classes, idle_fields
+from higai.models.inherited_claims import with_true_claims
 from higai.models.model import Model
 from higai.models.schema import ModelSpec
 from higai.schema import Schema, validate
@@ -42,11 +44,35 @@ def find_model(name: str, folder: Path, corrected: bool = False) -> Model:
     text = read_text(path)
     content = parse_toml(text, label)
     if "extends" in content:
-        base = _base(content, label)
-        content = _extended(base, content, label)
-        text += f"\n# ---- {base.name}, which the above extends ----\n{base.text}"
-    spec = validate(ModelSpec, content, label)
-    return build_model(label, spec, text, corrected=corrected)
+        return _extended_model(content, text, label, corrected=corrected)
+    return build_model(label, validate(ModelSpec, content, label), text, corrected=corrected)
+
+
+def _extended_model(content: Content, text: str, label: str, *, corrected: bool) -> Model:
+    base = _base(content, label)
+    spec = validate(ModelSpec, _extended(base, content, label), label)
+    _drop_idle_inheritance(spec, content)
+    text += f"\n# ---- {base.name}, which the above extends ----\n{base.text}"
+    model = build_model(label, spec, text, corrected=corrected)
+    inherited = [] if "assumptions" in content.get("remove", []) else base.spec.assumptions
+    return with_true_claims(model, base, inherited, has_own_formula="formula" in content)
+
+
+def _drop_idle_inheritance(spec: ModelSpec, own: Content) -> None:
+    """What only the replaced parts of the base used is no fault of the user's file."""
+    for name in idle_classes(spec):
+        if name not in own.get("classes", {}):
+            del spec.classes[name]
+    for name in idle_fields(spec):
+        if name not in own.get("fields", {}):
+            del spec.fields[name]
+    for name, factor in spec.factors.items():
+        if factor.per is None and "per_reference" not in own.get("factors", {}).get(name, {}):
+            factor.model_fields_set.discard("per_reference")
+    for name, own_field in own.get("fields", {}).items():
+        if "min" in own_field and "above" not in own_field:
+            spec.fields[name].above = None
+            spec.fields[name].model_fields_set.discard("above")
 
 
 def starting_point(model: Model) -> str:
@@ -86,25 +112,22 @@ def _extended(base: Model, content: Content, label: str) -> Content:
     with faults_at(f"{label}, remove"):
         for dotted_key in content.get("remove", []):
             _remove(inherited, dotted_key)
-    _make_way_for_factors(inherited, own.get("factors"))
+    # Those that still hold are put back once the figures can be compared.
+    inherited.pop("assumptions", None)
+    _make_way_for_factors(inherited, own.get("factors"), base)
 
     merged = _merged(inherited, own)
-    if "formula" not in own and _has_other_factors(merged, base):
-        merged["formula"] = ""
-        merged["formula_ja"] = ""
-    if isinstance(own.get("assumptions"), list):
-        merged["assumptions"] = inherited.get("assumptions", []) + own["assumptions"]
     merged["source"] = f"{own['source']}. Extends {base.name}: {base.spec.source}"
     return merged
 
 
-def _make_way_for_factors(inherited: Content, own_factors: Any) -> None:
+def _make_way_for_factors(inherited: Content, own_factors: Any, base: Model) -> None:
     """Drop what the base says that would not fit the user's factors."""
     if not isinstance(own_factors, dict):
         own_factors = {}
     factors = inherited.setdefault("factors", {})
     for name, own_factor in own_factors.items():
-        if name in factors and _changes_form(own_factor, factors[name]):
+        if name in factors and _changes_form(own_factor, base.spec.factors[name].form):
             factors[name] = _labels_of(factors[name])
     # The base's correction would replace the user's figures.
     untouched = factors.keys() - own_factors.keys()
@@ -112,17 +135,12 @@ def _make_way_for_factors(inherited: Content, own_factors: Any) -> None:
     inherited["corrected"] = {name: factor for name, factor in corrections.items() if name in untouched}
 
 
-def _changes_form(own_factor: Any, base_factor: Content) -> bool:
-    return isinstance(own_factor, dict) and own_factor.get("form") not in (None, base_factor["form"])
+def _changes_form(own_factor: Any, base_form: str) -> bool:
+    return isinstance(own_factor, dict) and own_factor.get("form") not in (None, base_form)
 
 
 def _labels_of(factor: Content) -> Content:
     return {key: text for key, text in factor.items() if key.startswith("label")}
-
-
-def _has_other_factors(merged: Content, base: Model) -> bool:
-    factors = merged["factors"]
-    return isinstance(factors, dict) and factors.keys() != base.spec.factors.keys()
 
 
 def _merged(base: Content, own: Content) -> Content:

@@ -128,21 +128,21 @@ class Model:
 
     def assumed(self, attributes: Variables, count: int) -> dict[str, Bools]:
         """For the note of each of the model's stated assumptions, the features that rest on it."""
-        found = {}
+        found: dict[str, Bools] = {}
         for assumption in self.spec.assumptions:
             rests_on_it = np.ones(count, dtype=bool)
             for name, value in assumption.when.items():
-                rests_on_it &= self._in_class_of(name, value, attributes)
-            found[assumption.note] = rests_on_it
+                classes = self.classifiers[name].index(attributes[name])
+                rests_on_it &= classes == self.class_of(name, value)
+            found[assumption.note] = rests_on_it | found.get(assumption.note, False)
         return found
 
-    def _in_class_of(self, name: str, value: str | float, attributes: Variables) -> Bools:
-        """The features that have this key, or a number of the same class."""
+    def class_of(self, name: str, value: str | float) -> int:
+        """The index of a field's key, or of the class that a number lies in."""
         classifier = self.classifiers[name]
-        classes = classifier.index(attributes[name])
         if isinstance(value, str):
-            return classes == classifier.labels.index(value)
-        return classes == classifier.index(np.array(value))
+            return classifier.labels.index(value)
+        return int(classifier.index(np.array(value)))
 
     def fixed_rates(self, attributes: Variables, feature: Ints | None = None) -> Rates:
         """The part of the rate that depends on attributes alone, and so serves every scenario."""

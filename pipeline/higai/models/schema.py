@@ -1,6 +1,7 @@
 """What a model file may hold."""
 
 import math
+from contextlib import suppress
 from typing import Any, Literal
 
 from pydantic import Field, model_validator
@@ -8,9 +9,14 @@ from pydantic import Field, model_validator
 from higai.schema import Schema
 from higai.verification import Verification
 from higai_layers.bounds import Bounds
+from higai_layers.read.years import EARLIEST_YEAR, LATEST_YEAR, names_a_year
 
 # In a factor's `by`, the damage state.
 STATE = "state"
+# Figures that all lie between these, and are not all round hundreds, are years whatever their field is called.
+_TELLING_YEARS = (1850, 2100)
+# A number under this could be the year of an era.
+_LONGEST_ERA_YEARS = 100
 
 
 class Labelled(Schema):
@@ -39,6 +45,18 @@ class FieldSpec(Labelled):
         if self.above is None:
             return Bounds(self.min, most)
         return Bounds(self.above, most, above=True)
+
+
+class YearField(FieldSpec):
+    """A number field that holds a calendar year, and so reads era years and dates too."""
+
+    @property
+    def bounds(self) -> Bounds:
+        stated = super().bounds
+        most = min(stated.most, LATEST_YEAR)
+        if stated.least < _LONGEST_ERA_YEARS:
+            return Bounds(EARLIEST_YEAR, most)
+        return Bounds(stated.least, most, stated.above)
 
 
 class FactorSpec(Labelled):
@@ -116,6 +134,44 @@ class ModelSpec(Schema):
         if self.quantity == "count":
             self.fields.setdefault("count", FieldSpec(default=1))
         return self
+
+    @model_validator(mode="after")
+    def _mark_years(self) -> "ModelSpec":
+        for name in self.number_fields:
+            if self._holds_a_year(name):
+                field = self.fields[name]
+                self.fields[name] = YearField(**field.model_dump(exclude_unset=True))
+        return self
+
+    def _holds_a_year(self, name: str) -> bool:
+        """By the figures that the model compares the field with, and by what it is called."""
+        field = self.fields[name]
+        if name in (self.quantity, self.weights_per, *self.times):
+            return False
+        figures = self._figures_of(name)
+        if figures and max(figures) < EARLIEST_YEAR:
+            return False
+        if any(names_a_year(text) for text in (name, field.label, field.label_ja)):
+            return True
+        # 年 also follows an age, so it tells only beside figures.
+        if figures and any(names_a_year(text) for text in (*field.affixes, *field.column_names)):
+            return True
+        earliest, latest = _TELLING_YEARS
+        are_recent = all(earliest <= figure <= latest for figure in figures)
+        return are_recent and any(figure % 100 for figure in figures)
+
+    def _figures_of(self, name: str) -> list[float]:
+        """A number field's limits, the starts of its classes and the points of its curves, but for 0."""
+        field = self.fields[name]
+        figures = [field.min, field.above, field.max, *(field.likely or ())]
+        for start in self.classes.get(name, []):
+            # A start that is no number is refused later.
+            with suppress(ValueError):
+                figures.append(float(str(start).strip().removeprefix(">")))
+        for factor in self.factors.values():
+            if factor.on == name:
+                figures += factor.at
+        return [figure for figure in figures if figure]
 
     @property
     def number_fields(self) -> list[str]:
