@@ -113,7 +113,7 @@ class Mosaic:
         fault = Message(
             "surface.overlap_differs",
             "{label}: {mesh_cell} is {value:g} here and {earlier:g} in an earlier file of the same entry. "
-            "Remove the overlap.",
+            "Remove the overlap, or set `nodata` if one of the two is padding.",
             label=part.label,
             mesh_cell=self.grid.name_cell(keys[first]),
             value=found[first],

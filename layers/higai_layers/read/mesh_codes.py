@@ -12,6 +12,7 @@ from higai_layers.errors import InputError
 from higai_layers.grid import cell_keys
 from higai_layers.messages import Message, any_of, at, listing
 from higai_layers.notices import Notices
+from higai_layers.read.mesh_50m import read_50m_cells
 from higai_layers.read.names import fold
 from higai_layers.read.numbers import is_numeric, tidy, to_bools, to_numbers
 from higai_layers.read.table import Table
@@ -98,8 +99,10 @@ def possible_levels(codes: Ints) -> list[str]:
     return [level for level in FINE_LEVELS if mesh.digits(level) == digits]
 
 
-def read_cells(table: Table, name: str, level: str | None, notices: Notices) -> tuple[Ints, str]:
-    """Cell keys of the codes, and their level."""
+def read_cells(
+    table: Table, name: str, level: str | None, notices: Notices, known_50m_keys: Ints | None = None
+) -> tuple[Ints, str]:
+    """Cell keys of the codes, and their level. `known_50m_keys` settle 50 m codes that fit two conventions."""
     codes = read_codes(table, name)
     levels = possible_levels(codes)
     if level is None:
@@ -110,6 +113,8 @@ def read_cells(table: Table, name: str, level: str | None, notices: Notices) -> 
             "The codes end in digits 1 to 4, as 250 m codes do, but were read as 100 m. Check `mesh`.",
         )
         notices.add(table.label, "unlikely", message, warning=True)
+    if level == "50m" and level in levels:
+        return read_50m_cells(table, name, codes, notices, known_50m_keys), level
     row, column, is_possible = mesh.cells_of_codes(codes, level)
     table.refuse(~is_possible, name, _impossible_code(level, levels))
     return cell_keys(row, column), level

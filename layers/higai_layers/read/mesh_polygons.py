@@ -67,7 +67,7 @@ def cells_of_polygons(
         raise InputError(at(table.place(first_inexact), fault))
     if fit.is_exact.any():
         level = fit.level
-    keys, level = read_cells(table, code_name, level, notices)
+    keys, level = read_cells(table, code_name, level, notices, _drawn_keys(bounds, "50m"))
     _refuse_codes_elsewhere(table, code_name, keys, level, bounds)
     return Grid.jis(level, datum), keys
 
@@ -103,10 +103,14 @@ def _fit(bounds: _Bounds, level: str) -> _Fit:
     return _Fit(level, row, column, is_exact)
 
 
-def _refuse_codes_elsewhere(table: Table, code_name: str, keys: Ints, level: str, bounds: _Bounds) -> None:
+def _drawn_keys(bounds: _Bounds, level: str) -> Ints:
     centre_lon = (bounds.west + bounds.east) / 2
     centre_lat = (bounds.south + bounds.north) / 2
-    drawn_keys = Grid.jis(level).keys_at(centre_lon, centre_lat)
+    return Grid.jis(level).keys_at(centre_lon, centre_lat)
+
+
+def _refuse_codes_elsewhere(table: Table, code_name: str, keys: Ints, level: str, bounds: _Bounds) -> None:
+    drawn_keys = _drawn_keys(bounds, level)
     is_drawn = np.isfinite(bounds.west)
     problem = Message(
         "mesh_polygons.code_elsewhere",

@@ -1,7 +1,7 @@
 """Rasters as surfaces, from GeoTIFF files or from arrays."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +17,14 @@ from higai_layers.read.geotiff import TiledBand, as_typed, open_geotiff
 from higai_layers.read.raster_grid import Placement, place_raster
 from higai_layers.read.source import ReadContext, Source
 from higai_layers.read.text import require_file
+from higai_layers.read.units import stated_unit
 
 RASTER_SUFFIXES = (".tif", ".tiff")
 # NumPy's kinds for signed integers, unsigned integers and floats.
 _NUMBER_KINDS = "iuf"
+# A mark matches despite scaling, single precision, or having been copied to six digits.
+_MARK_TOLERANCE = 5e-6
+_MOST_CELLS_SURVEYED = 2**22
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +79,24 @@ class _BandInMemory:
         return self.values[row, column]
 
 
+@dataclass(frozen=True)
+class Storage:
+    """How a band holds its values: each is `scale` times the stored number, plus `offset`."""
+
+    type: np.dtype[Any]
+    scale: float = 1.0
+    offset: float = 0.0
+    has_palette: bool = False
+
+    @property
+    def whole_numbers(self) -> bool:
+        return self.type.kind != "f" and self.scale == 1
+
+    @property
+    def is_unscaled_8_bit(self) -> bool:
+        return self.type.itemsize == 1 and self.scale == 1 and self.offset == 0
+
+
 @dataclass
 class RasterValues:
     """One band of a raster, looked up by cell."""
@@ -82,10 +104,13 @@ class RasterValues:
     label: str
     placement: Placement
     band: TiledBand | _BandInMemory
-    # Whether the values are stored as integers, and not scaled.
-    whole_numbers: bool
+    storage: Storage
     # The lines of a file's description.
     remarks: tuple[str, ...] = ()
+    # What the band gives as its unit, or its name in the place of one.
+    unit: str | None = None
+    # Values that mean "missing", besides the file's own mark.
+    marks: tuple[float, ...] = ()
 
     @property
     def grid(self) -> Grid:
@@ -103,7 +128,47 @@ class RasterValues:
         if len(inside):
             row = row[inside]
             column = column[inside]
-            values[inside] = self.band.read(row, column)
+            values[inside] = self._read(row, column)
+        return values
+
+    def on_grid(self, grid: Grid) -> "RasterValues":
+        return replace(self, placement=self.placement.moved_to(grid))
+
+    def with_marks(self, usual: Sequence[float], stated: float | None) -> "RasterValues":
+        """A mark may be meant as the stored number or as the scaled value."""
+        storage = self.storage
+        own = [] if stated is None else [stated]
+        # Beside an offset, a stored -999 may well be a value.
+        stored = own if storage.offset else [*own, *usual]
+        scaled = [mark * storage.scale + storage.offset for mark in stored]
+        return replace(self, marks=tuple({*usual, *own, *scaled}))
+
+    def survey(self, key: int | None = None) -> list[Floats]:
+        """Blocks whose rows are lines of neighbouring pixels, across the raster in both directions.
+
+        They are the whole of a small raster. Of a large one, they are the lines through its middle and through a cell.
+        """
+        height = self.placement.rows.size
+        width = self.placement.columns.size
+        if height * width <= _MOST_CELLS_SURVEYED:
+            whole = self._block(np.arange(height), np.arange(width))
+            return [whole, whole.T]
+        rows = np.array([height // 2])
+        columns = np.array([width // 2])
+        if key is not None:
+            row, column = self.placement.pixels(np.array([key]))
+            rows = np.append(rows, row)
+            columns = np.append(columns, column)
+        return [self._block(rows, np.arange(width)), self._block(np.arange(height), columns).T]
+
+    def _block(self, rows: Ints, columns: Ints) -> Floats:
+        values = self._read(np.repeat(rows, len(columns)), np.tile(columns, len(rows)))
+        return values.reshape(len(rows), len(columns))
+
+    def _read(self, row: Ints, column: Ints) -> Floats:
+        values = self.band.read(row, column)
+        for mark in self.marks:
+            values[np.abs(values - mark) <= _MARK_TOLERANCE * abs(mark)] = np.nan
         return values
 
 
@@ -128,7 +193,7 @@ def _from_array(source: Source, reading: ReadContext) -> RasterValues:
     height, width = values.shape
     placement = place_raster(source, raster.crs, raster.transform, (height, width), reading)
     band = _BandInMemory(as_typed(values))
-    return RasterValues(source.label, placement, band, whole_numbers=values.dtype.kind != "f")
+    return RasterValues(source.label, placement, band, Storage(values.dtype))
 
 
 def _from_file(
@@ -147,7 +212,8 @@ def _from_file(
             label=source.label,
             placement=place_raster(source, own_crs, dataset.transform, dataset.shape, reading),
             band=TiledBand(path.resolve(), number, width=dataset.width),
-            whole_numbers=_holds_whole_numbers(dataset, number),
+            storage=_storage(dataset, number),
+            unit=_band_unit(dataset, number),
             remarks=tuple(description.splitlines()),
         )
 
@@ -167,10 +233,20 @@ def _require_usable(dataset: Any, label: str) -> None:
         raise InputError(at(label, fault))
 
 
-def _holds_whole_numbers(dataset: Any, band_number: int) -> bool:
-    stored_type = np.dtype(dataset.dtypes[band_number - 1])
-    scale = dataset.scales[band_number - 1]
-    return stored_type.kind != "f" and scale == 1
+def _storage(dataset: Any, band_number: int) -> Storage:
+    index = band_number - 1
+    has_palette = dataset.colorinterp[index].name == "palette"
+    return Storage(np.dtype(dataset.dtypes[index]), dataset.scales[index], dataset.offsets[index], has_palette)
+
+
+def _band_unit(dataset: Any, band_number: int) -> str | None:
+    index = band_number - 1
+    # A band that was converted from NetCDF keeps its unit as a tag.
+    tags = {name.lower(): text for name, text in dataset.tags(band_number).items()}
+    unit = dataset.units[index] or tags.get("units") or tags.get("unit")
+    if unit:
+        return stated_unit("", {"": unit})
+    return stated_unit(dataset.descriptions[index] or "", {})
 
 
 def _band_number(names: Sequence[str | None], band: int | str | None, label: str) -> int:

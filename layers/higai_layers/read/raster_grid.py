@@ -1,6 +1,7 @@
 """The grid that a raster's pixels lie on, from its transform and CRS."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,9 +16,11 @@ from higai_layers.messages import Message, at, sentences
 from higai_layers.read.axes import MOST_LATITUDE_DEG
 from higai_layers.read.source import ReadContext, Source
 
-# A raster is on the JIS mesh if none of its edges is further off than this, in cells.
-_JIS_TOLERANCE = 2e-3
+# A raster is on the JIS mesh, or on another's grid, if none of its edges is further off than this, in cells.
+_EDGE_TOLERANCE = 2e-3
 _PHASE_DECIMALS = 7
+# An edge half-way between two whole numbers goes to the upper one, even if rounding has left it this far below.
+_HALF_WAY_SLACK = 1e-6
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ class PixelAxis:
     @staticmethod
     def from_edge(edge: float, *, step: int, size: int) -> "PixelAxis":
         """`edge` is where the raster starts, in cells. Going backward, its first cell is the one before that."""
-        first_cell = round(edge) if step > 0 else round(edge) - 1
+        first_cell = _nearest_whole(edge) if step > 0 else _nearest_whole(edge) - 1
         return PixelAxis(first_cell, step, size)
 
     def end_cells(self) -> Ints:
@@ -64,6 +67,24 @@ class Placement:
         is_inside = (row >= 0) & (row < self.rows.size)
         is_inside &= (column >= 0) & (column < self.columns.size)
         return np.flatnonzero(is_inside)
+
+    def moved_to(self, grid: Grid) -> "Placement":
+        """The same pixels as cells of `grid`, if only rounding tells the two grids apart. Otherwise unchanged."""
+        if grid == self.grid or grid.projection != self.grid.projection:
+            return self
+        outer_rows = np.sort(self.rows.end_cells()) + np.array([0, 1])
+        outer_columns = np.sort(self.columns.end_cells()) + np.array([0, 1])
+        own_row = np.repeat(outer_rows, 2)
+        own_column = np.tile(outer_columns, 2)
+        column, row = grid.position(*self.grid.lonlat(own_column, own_row))
+        shifts = np.array([row - own_row, column - own_column])
+        whole_shifts = np.round(shifts[:, :1])
+        if not (np.abs(shifts - whole_shifts) < _EDGE_TOLERANCE).all():
+            return self
+        row_shift, column_shift = whole_shifts.ravel()
+        rows = replace(self.rows, first_cell=self.rows.first_cell + int(row_shift))
+        columns = replace(self.columns, first_cell=self.columns.first_cell + int(column_shift))
+        return Placement(grid, rows, columns)
 
 
 class _Transform(NamedTuple):
@@ -186,7 +207,12 @@ def _own_lattice(transform: _Transform, projection: Projection) -> _Lattice:
 
 def _phase(corner: float) -> float:
     """Lattices with the same edges are equal wherever their rasters begin, so they share one overlay."""
-    return round(round(corner) - corner, _PHASE_DECIMALS)
+    return round(_nearest_whole(corner) - corner, _PHASE_DECIMALS)
+
+
+def _nearest_whole(edge: float) -> int:
+    """Unlike `round`, this sends every half the same way."""
+    return math.floor(edge + 0.5 + _HALF_WAY_SLACK)
 
 
 def _jis_lattice(transform: _Transform, shape: tuple[int, int], projection: Projection) -> _Lattice | None:
@@ -202,6 +228,6 @@ def _jis_lattice(transform: _Transform, shape: tuple[int, int], projection: Proj
             (transform.east_per_column * cells_per_lon - 1) * width,
             (transform.north_per_row * cells_per_lat - 1) * height,
         )
-        if max(abs(offset) for offset in offsets_in_cells) < _JIS_TOLERANCE:
+        if max(abs(offset) for offset in offsets_in_cells) < _EDGE_TOLERANCE:
             return _Lattice(Grid.jis(level, projection), corner_row, corner_column)
     return None
