@@ -26,16 +26,31 @@ class Measure:
             return self.label
         return Message("measure.caption", "{label} ({unit})", label=self.label, unit=self.unit)
 
+    def is_likely_peak(self, peak: float) -> bool:
+        lowest_peak, highest_peak = self.likely_peak
+        return lowest_peak <= peak <= highest_peak
+
+    def intensity_doubt(self, peak: float) -> Message | None:
+        """Why velocities that nowhere exceed this are likelier to be JMA intensities, if they are."""
+        if self.unit != "cm/s" or not MEASURES["intensity"].is_likely_peak(peak):
+            return None
+        return Message(
+            "measure.like_intensity",
+            "{label} is at most {peak:g} cm/s, which does next to no damage and looks like JMA seismic intensity. "
+            'If it is, give it as `intensity` and convert with {{ from = "intensity" }}. If not, set `unit`.',
+            label=self.label,
+            peak=peak,
+        )
+
     def doubt(self, least: float, peak: float, unit_stated: bool) -> Message | None:
         """Why this range of values under an asset is unlikely, if it is."""
         lowest_peak, highest_peak = self.likely_peak
         if peak > highest_peak:
             return Message(
                 "measure.too_high",
-                "{label} reaches {peak:g} {unit}, which is unlikely. Check `unit` and `nodata`.",
+                "{label} reaches {peak}, which is unlikely. Check `unit` and `nodata`.",
                 label=self.label,
-                peak=peak,
-                unit=self.unit,
+                peak=f"{peak:g} {self.unit}".strip(),
             )
         if least < 0:
             return Message(

@@ -9,7 +9,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, model_validator
 
 from higai.hazard.intensity import parse_class
-from higai.inputs.sources import MeshLevel, Overrides, PathText, as_list
+from higai.inputs.sources import PathText, as_list
+from higai.inputs.surface_spec import SurfaceSpec
 from higai.schema import Schema
 from higai_layers.errors import InputError
 from higai_layers.messages import Message
@@ -19,17 +20,12 @@ _ORIGINS = {"value", "path", "data", "from"}
 _KEYS_BESIDE = {"value": {"unit"}, "from": {"fill"}}
 
 
-class HazardEntry(Overrides):
+class HazardEntry(SurfaceSpec):
     value: int | float | str | None = None
     path: Annotated[list[PathText], BeforeValidator(as_list)] = Field(default_factory=list)
     from_: Literal["si", "pga", "pgv", "intensity"] | None = Field(None, alias="from")
-    column: str | None = None
-    band: int | str | None = None
-    code: str | None = None
-    mesh: MeshLevel | None = None
     unit: str | None = None
     fill: int | float | str | None = None
-    nodata: float | None = None
 
     @model_validator(mode="before")
     @classmethod

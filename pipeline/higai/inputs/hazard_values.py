@@ -1,6 +1,8 @@
 """Raw hazard values made trustworthy: units, no-data marks, classes and impossible numbers."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -8,16 +10,24 @@ import pyarrow.compute as pc
 
 from higai.hazard.intensity import CLASS_VALUES, parse_class
 from higai.hazard.measures import MEASURES
+from higai.inputs import jshis
+from higai.inputs.hazard_spec import HazardEntry
+from higai.inputs.hazard_units import file_factors, settle_unit, unit_factor
+from higai.inputs.raster_doubts import RasterDoubts
 from higai.inputs.surfaces import ColumnValues, ValueRules
 from higai_layers.arrays import Bools, Floats, Ints
 from higai_layers.crs import Extent
-from higai_layers.errors import InputError, suggest
+from higai_layers.errors import InputError
 from higai_layers.grid import Grid
-from higai_layers.messages import Message, at, sentences
-from higai_layers.read.names import fold
+from higai_layers.messages import Message, Text, at
+from higai_layers.notices import Notices
+from higai_layers.read.mesh_table import MeshTable
+from higai_layers.read.names import fold, matching_columns
 from higai_layers.read.numbers import categories, to_bools, to_numbers
 from higai_layers.read.raster import RasterValues
 from higai_layers.read.table import Table
+from higai_layers.read.units import stated_unit
+from higai_layers.surface import CellValues
 
 # Column names that mean a measure and nothing else.
 COLUMN_NAMES = {
@@ -27,7 +37,8 @@ COLUMN_NAMES = {
     "intensity": ("intensity", "計測震度", "jma_intensity", "震度", "震度階級", "震度階", "jma_class"),
     "pl": ("pl", "PL値", "液状化指数"),
 }
-_NO_DATA = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0)
+# Where a heading such as PGA(g) or pga_m_s2 turns from the name to the unit.
+_BEFORE_UNIT = re.compile(r"[(\[〔【<_]")
 _INTENSITY_AFFIXES = ("震度",)
 # The classes that have a lower and an upper half.
 _HALVED_CLASSES = (5, 6)
@@ -47,14 +58,21 @@ _IMPOSSIBLE_REMEDY = Message(
 class Scale(ValueRules):
     """How one entry's raw numbers become values of the measure `name`."""
 
+    # The entry's keys.
+    unit: str | None = None
     factor: float = 1.0
-    nodata: float | None = None
-    unit_stated: bool = False
+    fill: float | str | None = None
+    # Of the files read so far, the factors of those that state a unit.
+    stated_factors: list[float] = field(default_factory=list)
 
     @staticmethod
-    def of(measure: str, unit: str | None, nodata: float | None, place: str) -> "Scale":
-        factor = 1.0 if unit is None else _unit_factor(measure, unit, place)
-        return Scale(measure, COLUMN_NAMES[measure], factor, nodata, unit_stated=unit is not None)
+    def of(measure: str, entry: HazardEntry, place: str, notices: Notices) -> "Scale":
+        factor = 1.0 if entry.unit is None else unit_factor(measure, entry.unit, place)
+        return Scale(measure, COLUMN_NAMES[measure], entry.nodata, notices, entry.unit, factor, entry.fill)
+
+    @property
+    def unit_stated(self) -> bool:
+        return self.unit is not None or any(factor != 1 for factor in self.stated_factors)
 
     @property
     def likely_band(self) -> str:
@@ -64,10 +82,21 @@ class Scale(ValueRules):
     def may_be_classes(self) -> bool:
         return self.name == "intensity" and not self.unit_stated
 
+    def likely_columns(self, table: Table) -> list[str]:
+        published = jshis.measure_columns(table)
+        named = super().likely_columns(table) or self._columns_with_units(table)
+        # Offering an intensity for another measure leads to the refusal that explains it.
+        misleading = published.get("intensity", [])[:1] if self.name != "pl" else []
+        return named or published.get(self.name, misleading)
+
+    def _columns_with_units(self, table: Table) -> list[str]:
+        units = file_factors(MEASURES[self.name])
+        with_unit = [name for name in table.names if stated_unit(name, {}) in units]
+        return [name for name in with_unit if matching_columns([_without_unit(name)], self.column_names)]
+
     def apply(self, raw: Floats) -> tuple[Floats, Bools]:
         """Values, and which are impossible."""
-        marks = _NO_DATA if self.nodata is None else (*_NO_DATA, self.nodata)
-        values = np.where(np.isin(raw, marks), np.nan, raw * self.factor)
+        values = self.without_marks(raw) * self.factor
         return values, MEASURES[self.name].possible.excludes(values)
 
     def impossible(self, remedy: Message = _IMPOSSIBLE_REMEDY) -> Message:
@@ -103,13 +132,48 @@ class Scale(ValueRules):
                 column=column,
             )
             raise InputError(at(table.label, fault))
+        jshis.check_column(table, column, self.name, self.notices)
         classes = self._class_values(table, column) if self.may_be_classes else None
         if classes is not None:
             return ColumnValues(classes, classed=True)
         raw = table.numbers(column, affixes=_INTENSITY_AFFIXES if is_intensity else ())
-        values, impossible = self.apply(raw)
+        peak = float(np.nanmax(self.without_marks(raw), initial=0))
+        in_file = stated_unit(column, table.units)
+        values, impossible = self._in_unit(in_file, table.label, table.column_place(column), peak).apply(raw)
         table.refuse(impossible, column, self.impossible())
         return ColumnValues(values)
+
+    def merged(self, tables: Sequence[MeshTable], values: Sequence[Floats]) -> tuple[CellValues, list[Bools]]:
+        surface, taken_rows = super().merged(tables, values)
+        self.note_intensity_doubt(surface.values.max(), surface.label, self.notices)
+        return surface, taken_rows
+
+    def note_intensity_doubt(self, peak: float, subject: str, notices: Notices) -> None:
+        doubt = MEASURES[self.name].intensity_doubt(peak)
+        if doubt and self.unit is None and not self.stated_factors:
+            notices.add(subject, "unlikely", doubt, warning=True)
+
+    def _has_unit(self, in_file: str | None) -> bool:
+        return self.unit is not None or in_file in file_factors(MEASURES[self.name])
+
+    def _in_unit(self, in_file: str | None, label: str, place: Text, peak: float = np.nan) -> "Scale":
+        """The scale for a file that gives this as its unit."""
+        measure = MEASURES[self.name]
+        unit = settle_unit(measure, key=self.unit, key_factor=self.factor, in_file=in_file, place=place, peak=peak)
+        if unit.is_from_file and self.fill:
+            fault = Message(
+                "hazard.unit_of_fill",
+                "the file gives its values in {in_file}, so the unit of `fill` is in doubt. "
+                "Set `unit` to the file's, and give `fill` in that.",
+                in_file=in_file,
+            )
+            raise InputError(at(place, fault))
+        if in_file in file_factors(measure):
+            self.stated_factors.append(unit.factor)
+        if unit.remark:
+            kind = "unlikely" if unit.is_doubtful else "assumed"
+            self.notices.add(label, kind, unit.remark, warning=unit.is_doubtful)
+        return replace(self, factor=unit.factor)
 
     def _class_values(self, table: Table, column: str) -> Floats | None:
         """What stands for each row's intensity class; None if the column holds instrumental values."""
@@ -142,20 +206,24 @@ class Scale(ValueRules):
         return np.where(is_filled, classes, np.nan)[spelling_of_row]
 
     def checked_raster(self, raster: RasterValues) -> "CheckedRaster":
-        return CheckedRaster(raster, self)
+        scale = self._in_unit(raster.unit, raster.label, raster.label)
+        doubts = RasterDoubts(
+            raster,
+            self.name,
+            scale.factor,
+            self.notices,
+            has_unit=self._has_unit(raster.unit),
+            fills_with_zero=self.fill == 0,
+        )
+        doubts.note_codes()
+        return CheckedRaster(raster, scale, doubts)
 
     def is_classed(self, raster: RasterValues) -> bool:
-        return self.may_be_classes and raster.whole_numbers
+        return self.may_be_classes and raster.storage.whole_numbers
 
 
-def _unit_factor(measure: str, unit: str, place: str) -> float:
-    factors = MEASURES[measure].factors
-    spelling = fold(unit).replace("^", "").replace("sec", "s").replace("/s/s", "/s2")
-    if spelling in factors:
-        return factors[spelling]
-    fault = Message("hazard.unknown_unit", "{unit!r} is not a unit of {measure}.", unit=unit, measure=measure)
-    remedy = suggest(spelling, factors) if factors else Message("hazard.no_unit", "It has no unit: remove the key.")
-    raise InputError(at(place, sentences(fault, remedy)))
+def _without_unit(heading: str) -> str:
+    return _BEFORE_UNIT.split(fold(heading))[0]
 
 
 def _class_value(text: str) -> float:
@@ -169,6 +237,7 @@ class CheckedRaster:
 
     raster: RasterValues
     scale: Scale
+    doubts: RasterDoubts
 
     @property
     def label(self) -> str:
@@ -186,6 +255,7 @@ class CheckedRaster:
         raw = self.raster.at(keys)
         values, impossible = self.scale.apply(raw)
         self._refuse(impossible, keys, raw, self.scale.impossible())
+        self.doubts.note_values(keys, values)
         if not self.scale.is_classed(self.raster):
             return values
         self._refuse(np.isin(values, _HALVED_CLASSES), keys, raw, _AMBIGUOUS)

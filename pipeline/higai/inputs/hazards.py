@@ -11,16 +11,13 @@ from higai.inputs.hazard_values import Scale
 from higai.inputs.mesh_history import note_history
 from higai.inputs.scenario import Hazard, Scenario
 from higai.inputs.shakemap import read_shakemap
-from higai.inputs.sources import resolve_all
-from higai.inputs.surfaces import SurfaceKeys, SurfaceOpener, is_raster
+from higai.inputs.surface_spec import file_names, idle_key
+from higai.inputs.surfaces import SurfaceOpener
 from higai_layers.errors import InputError, Problems, faults_at
-from higai_layers.messages import Message, at, listing
+from higai_layers.messages import Message, at
 from higai_layers.notices import Notices
 from higai_layers.read.source import ReadContext, Source
 
-_TABLE_KEYS = {"column", "code", "encoding", "layer"}
-_RASTER_KEYS = {"band"}
-_IN_MEMORY = Message("hazard.in_memory", "data in memory")
 _CONVERTED_FROM = {
     "si": Message("hazard.from_si", "converted from si"),
     "pga": Message("hazard.from_pga", "converted from pga"),
@@ -33,7 +30,7 @@ def read_scenario(
     name: str, spec: ScenarioSpec, folder: Path, place: str, reading: ReadContext, notices: Notices
 ) -> Scenario:
     """`notices` takes what concerns this scenario alone."""
-    reader = HazardReader(folder, SurfaceOpener(reading), notices)
+    reader = HazardReader(folder, SurfaceOpener(reading, shared_use=place), notices)
     problems = Problems()
     hazards = {}
     for measure in _in_order(spec.entries, place):
@@ -68,9 +65,11 @@ class HazardReader:
     notices: Notices
 
     def read(self, measure: str, entry: HazardEntry, place: str) -> Hazard:
-        scale = Scale.of(measure, entry.unit, entry.nodata, place)
+        scale = Scale.of(measure, entry, place, self.opener.reading.notices)
         if entry.value is not None:
             hazard = _constant(entry.value, entry.unit, scale, place)
+            if hazard.constant:
+                scale.note_intensity_doubt(hazard.constant, measure, self.notices)
         elif entry.from_:
             hazard = self._converted(entry.from_, measure, place)
         else:
@@ -111,42 +110,37 @@ class HazardReader:
             self.notices.add("intensity", "classes", message)
 
     def _from_files(self, entry: HazardEntry, scale: Scale, place: str) -> Hazard:
-        paths = resolve_all(self.folder, entry.path)
-        sources = [entry.source_at(path, place) for path in paths] or [entry.source_at(None, place)]
-        files = listing([path.name for path in paths] or [_IN_MEMORY])
-        given_keys = set(entry.model_fields_set)
-        if any(path.suffix.lower() == ".xml" for path in paths):
-            sources = [self._shakemap(source, entry, scale.name, place) for source in sources]
-            given_keys.discard("column")
-        with faults_at(place):
-            _require_one_kind(sources, given_keys, files)
-
-        keys = SurfaceKeys(entry.column, entry.band, entry.code, entry.mesh)
-        opened = self.opener.open(sources, keys, scale)
+        sources = entry.sources_at(entry.path, self.folder, place, self.opener.reading.notices)
+        files = file_names(sources)
+        if any(source.path and source.path.suffix.lower() == ".xml" for source in sources):
+            _refuse_keys_beside_shakemap(entry, files, place)
+            sources = [self._shakemap(source, entry, scale.name) for source in sources]
+            entry = entry.model_copy(update={"column": None})
+            # The file has stated its units.
+            scale = replace(scale, unit=MEASURES[scale.name].unit)
+        opened = self.opener.open_entry(entry, sources, scale, place)
         surface = opened.surface
-        if opened.column is None and entry.mesh not in (None, surface.grid.level):
-            fault = Message(
-                "hazard.off_mesh",
-                "{files} does not lie on the {mesh} mesh. Remove `mesh`.",
-                files=files,
-                mesh=entry.mesh,
-            )
-            raise InputError(at(place, fault))
         note_history(surface.label, opened.remarks, self.notices)
         description = files
         if opened.column is not None:
             description = Message("hazard.from_column", "{files}, column {column}", files=files, column=opened.column)
         return Hazard(description, surface=surface, classed=opened.classed)
 
-    def _shakemap(self, source: Source, entry: HazardEntry, measure: str, place: str) -> Source:
+    def _shakemap(self, source: Source, entry: HazardEntry, measure: str) -> Source:
         """The file as a raster in memory."""
-        if entry.unit:
-            fault = Message("hazard.shakemap_unit", "a ShakeMap states its own units. Remove `unit`.")
-            raise InputError(at(place, fault))
         assert source.path is not None
         raster = read_shakemap(source.path, measure, entry.column)
         self.opener.reading.files.append(source.path)
         return replace(source, path=None, data=raster)
+
+
+def _refuse_keys_beside_shakemap(entry: HazardEntry, files: Message, place: str) -> None:
+    if entry.unit:
+        fault = Message("hazard.shakemap_unit", "a ShakeMap states its own units. Remove `unit`.")
+        raise InputError(at(place, fault))
+    idle = entry.given_keys & {"band", "code", "encoding", "layer", "mesh"}
+    if idle:
+        raise InputError(at(place, idle_key(min(idle), files)))
 
 
 def _constant(given: float | str, unit: str | None, scale: Scale, place: str) -> Hazard:
@@ -162,22 +156,3 @@ def _filled(hazard: Hazard, given: float | str, scale: Scale, place: str) -> Haz
         "hazard.with_fill", "{description}; {fill} where it has no value", description=hazard.description, fill=given
     )
     return replace(hazard, description=description, fill=fill)
-
-
-def _require_one_kind(sources: list[Source], given_keys: set[str], files: Message) -> None:
-    """All are rasters or all are tables, and the keys suit them."""
-    rasters = [source for source in sources if is_raster(source)]
-    if 0 < len(rasters) < len(sources):
-        raise InputError(
-            Message("hazard.mixed_kinds", "{files} mix rasters and tables. Give files of one kind.", files=files)
-        )
-    misplaced = given_keys & (_TABLE_KEYS if rasters else _RASTER_KEYS)
-    if misplaced:
-        raise InputError(
-            Message(
-                "hazard.misplaced_key",
-                "`{key}` does not apply to {files}. Rasters take `band`, tables `column`.",
-                key=min(misplaced),
-                files=files,
-            )
-        )

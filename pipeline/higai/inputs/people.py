@@ -1,30 +1,78 @@
-"""The people in each zone: from a column of the zone layer, a table of zones, or a mesh."""
+"""The people in each zone: from a column of the zone layer, tables of zones, or a mesh."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from pydantic import model_validator
 
-from higai.inputs.weights import WeightsSpec, read_weights
-from higai.inputs.zones import NO_ZONE, ZoneSource, match_zones
-from higai_layers.arrays import Floats, Ints, sum_by
-from higai_layers.crs import Projection
+from higai.inputs import census
+from higai.inputs.amount_coverage import NEGLIGIBLE_SHARE, Coverage
+from higai.inputs.surface_spec import file_names, is_raster, refuse_idle_keys
+from higai.inputs.surfaces import ColumnValues
+from higai.inputs.weights import Amounts, WeightsSpec, read_amounts
+from higai.inputs.zones import NO_ZONE, ZoneSource, match_zones, nested_rows
+from higai_layers.accounts import Fate
+from higai_layers.arrays import Bools, Floats, Ints, sum_by
 from higai_layers.errors import InputError
-from higai_layers.messages import Message, at
-from higai_layers.overlay import Shapes, overlay
+from higai_layers.messages import Message, at, sentences
 from higai_layers.read.features import open_table
 from higai_layers.read.source import ReadContext
 from higai_layers.read.table import Table
+from higai_layers.read.units import stated_unit
 from higai_layers.surface import Surface, densities_per_m2
 
 # People lost to the sea are mentioned from this many, and warned of from this share.
 _NOTED_PEOPLE = 0.5
 _WARNED_SHARE = 0.02
+_NOT_A_HEAD_COUNT = re.compile(r"[百千万]人|1,?000人|thousands?|%|.*/(km2|ha|m2)")
 
 
 class PopulationSpec(WeightsSpec):
     zone_code: str | None = None
+
+    @model_validator(mode="after")
+    def _no_keys_of_a_mesh(self) -> "PopulationSpec":
+        idle = self.given_keys & {"band", "code", "crs", "mesh"}
+        if self.zone_code is not None and idle:
+            raise InputError(
+                Message("people.idle_key", "`{key}` has no effect beside `zone_code`. Remove one.", key=min(idle))
+            )
+        return self
+
+
+class _HeadCounts(Amounts):
+    def read_column(self, table: Table, column: str) -> ColumnValues:
+        self._note_unit(table, column)
+        return super().read_column(table, column)
+
+    def of_zones(self, table: Table, column: str) -> Floats:
+        """Each row's people. Those of a secret area are unknown."""
+        column = table.name(column)
+        self._note_unit(table, column)
+        table, is_secret = census.without_marks(table, column)
+        message = Message(
+            "people.secret",
+            "The census keeps the people of some areas secret, and counts them in another. Theirs are unknown.",
+        )
+        self.notices.add(table.label, "assumed", message, count=int(is_secret.sum()), examples=table.rows[is_secret])
+        people = self.without_marks(table.numbers(column))
+        fault = Message("people.negative", "{cell} is negative. Give 0 or more people, or a blank for unknown.")
+        table.refuse(people < 0, column, fault)
+        return people
+
+    def _note_unit(self, table: Table, column: str) -> None:
+        unit = stated_unit(column, table.units)
+        if unit and _NOT_A_HEAD_COUNT.fullmatch(unit):
+            message = Message(
+                "people.unit",
+                "{column!r} is given in {unit}, but was read as a number of people. Give a column of head counts.",
+                column=column,
+                unit=unit,
+            )
+            self.notices.add(table.label, "unlikely", message, warning=True)
 
 
 @dataclass(frozen=True)
@@ -39,68 +87,103 @@ class PeopleReader:
     def _zone_count(self) -> int:
         return len(self.source.zones.codes)
 
+    def _head_counts(self, nodata: float | None = None) -> _HeadCounts:
+        return _HeadCounts("population", nodata=nodata, notices=self.reading.notices)
+
+    def _note_zones(self, kind: str, message: Message, which: Bools, *, warning: bool) -> None:
+        codes = np.array(self.source.zones.codes)[which]
+        self.reading.notices.add(self.subject, kind, message, warning=warning, count=len(codes), examples=codes)
+
     def from_zone_layer(self, column: str) -> Floats:
-        """A zone of several polygons either repeats its total in each, or gives each its own part."""
+        """Each zone of several polygons either repeats its total in them, or gives each its own part."""
         layer = self.source.layer
         code_column = self.source.code_column
-        all_codes = self.source.zones.codes
         table = layer.whole([layer.name(name) for name in {code_column, column}]).table
         codes = pd.Series(table.texts(code_column), dtype=object).str.strip()
-        zone = pd.Index(all_codes).get_indexer(codes)
-        in_a_zone = zone != NO_ZONE
-        by_zone = pd.Series(_people(table, column))[in_a_zone].groupby(zone[in_a_zone])
+        zone = pd.Index(self.source.zones.codes).get_indexer(codes)
+        people = self._head_counts().of_zones(table, column)
+        return self._from_polygons(zone, people, column)
 
-        has_parts = (by_zone.count() > 1) & (by_zone.max() > 0)
-        parts_agree = has_parts & (by_zone.nunique() == 1)
-        is_repeated = bool(parts_agree.equals(has_parts))
-        if is_repeated:
-            people = by_zone.max()
-            message = Message(
-                "people.repeated",
-                "{column!r} is the same in all polygons of a zone, and was counted once.",
-                column=column,
-            )
-        else:
-            people = by_zone.sum(min_count=1)
-            message = Message(
-                "people.added_up",
-                "{column!r} differs among the polygons of a zone, and was added up. "
-                "Check that each holds only its own people.",
-                column=column,
-            )
-        split_codes = [all_codes[number] for number in has_parts.index[has_parts]]
-        self.reading.notices.add(
-            self.subject, "assumed", message, warning=not is_repeated, count=len(split_codes), examples=split_codes
+    def _from_polygons(self, zone: Ints, people: Floats, column: str) -> Floats:
+        is_peopled = people > 0
+        by_zone = pd.Series(people[is_peopled]).groupby(zone[is_peopled])
+        parts = by_zone.agg(["count", "min", "max"]).reindex(range(self._zone_count))
+        is_repeated = ((parts["count"] > 1) & (parts["min"] == parts["max"])).to_numpy()
+        has_parts = (parts["min"] < parts["max"]).to_numpy()
+        lacks_part = has_parts & np.isin(np.arange(self._zone_count), zone[np.isnan(people)])
+
+        message = Message(
+            "people.repeated", "{column!r} is the same in all polygons of a zone, and was counted once.", column=column
         )
-        return people.reindex(range(self._zone_count)).to_numpy(float)
+        # Where other zones hold parts, these may be parts that happen to be equal.
+        self._note_zones("assumed", message, is_repeated, warning=bool(has_parts.any()))
+        message = Message(
+            "people.added_up",
+            "{column!r} differs among the polygons of a zone, and was added up. "
+            "Check that each holds only its own people.",
+            column=column,
+        )
+        self._note_zones("assumed", message, has_parts & ~lacks_part, warning=True)
+        message = Message(
+            "people.part_unknown",
+            "{column!r} differs among the polygons of a zone and is blank in some, so its population is unknown.",
+            column=column,
+        )
+        self._note_zones("no_quantity", message, lacks_part, warning=True)
+        totals = np.where(is_repeated, parts["max"], self._sum_by_zone(zone, people))
+        return np.where(lacks_part, np.nan, totals)
 
     def from_file(self, spec: PopulationSpec, folder: Path, place: str) -> Floats:
+        counts = self._head_counts(spec.nodata)
         if spec.zone_code is None:
-            return self._from_mesh(read_weights(spec, folder, place, self.reading))
+            return self._from_mesh(read_amounts(spec, counts, folder, place, self.reading), place)
+        sources = spec.sources(folder, place, self.reading.notices)
+        if any(is_raster(source) for source in sources):
+            fault = Message("people.zones_of_raster", "a raster has no column of zone codes. Remove `zone_code`.")
+            raise InputError(at(place, fault))
         if spec.column is None:
             raise InputError(at(place, Message("people.no_column", "`column` is required. Name the column of people.")))
-        table = open_table(spec.source(folder, place), self.reading, [spec.zone_code, spec.column])
-        return self._from_table(table, spec.zone_code, spec.column)
+        refuse_idle_keys(sources, spec.given_keys, file_names(sources), place)
+        people = np.full(self._zone_count, np.nan)
+        for source in sources:
+            table = open_table(source, self.reading, [spec.zone_code, spec.column])
+            found = self._from_table(table, spec.zone_code, counts.of_zones(table, spec.column), earlier=people)
+            people = np.fmax(people, found)
+        return people
 
-    def _from_table(self, table: Table, code_column: str, column: str) -> Floats:
+    def _from_table(self, table: Table, code_column: str, people: Floats, earlier: Floats) -> Floats:
+        """`people` are by row. `earlier` is what the files before this one gave each zone."""
         zone = match_zones(table, code_column, self.source.zones)
-        people = _people(table, column)
-        unmatched = zone == NO_ZONE
-        repeated = pd.Series(zone).duplicated().to_numpy() & ~unmatched
-        table.refuse(repeated, code_column, Message("people.zone_twice", "{cell} repeats a zone. Give each one row."))
+        is_matched = zone != NO_ZONE
+        is_second = pd.Series(zone).duplicated().to_numpy() & is_matched
+        table.refuse(is_second, code_column, Message("people.zone_twice", "{cell} repeats a zone. Give each one row."))
+        has_value = is_matched & ~np.isnan(people)
+        is_repeated = has_value & ~np.isnan(earlier[zone])
+        fault = Message(
+            "people.zone_in_two_files", "{cell} has another number of people in an earlier file. Keep one of the two."
+        )
+        table.refuse(is_repeated & (people != earlier[zone]), code_column, fault)
+
+        is_nested = nested_rows(table, code_column, zone)
+        is_outside = ~is_matched & ~is_nested
+        table.claim(Fate.USED, has_value & ~is_repeated)
+        table.claim(Fate.REPEATED, is_repeated)
+        table.claim(Fate.NO_VALUE, is_matched & ~has_value)
+        table.claim(Fate.TOTAL_ROW, is_nested)
+        table.claim(Fate.OUTSIDE, is_outside)
         message = Message("people.unmatched_rows", "Rows of {file} match no zone, and were left out.", file=table.label)
-        left_out = table.rows[unmatched]
+        left_out = table.rows[is_outside]
         self.reading.notices.add(self.subject, "outside", message, count=len(left_out), examples=left_out)
         return self._sum_by_zone(zone, people)
 
-    def _from_mesh(self, surface: Surface) -> Floats:
-        outlines = Shapes.from_wkb(self.source.zones.geometry, Projection())
-        pieces = overlay(outlines, [surface.grid], [])
+    def _from_mesh(self, surface: Surface, place: str) -> Floats:
+        coverage = Coverage.of(surface, self.source.zones.geometry)
+        pieces = coverage.pieces
         (cells,) = pieces.cell_keys
         density_per_m2 = densities_per_m2(surface, cells)[pieces.cell]
         people = density_per_m2 * pieces.share * pieces.size[pieces.feature]
 
-        in_touched_cells = np.nansum(surface.at(cells))
+        in_touched_cells = np.nansum(coverage.amounts)
         lost = in_touched_cells - np.nansum(people)
         if lost >= _NOTED_PEOPLE:
             message = Message(
@@ -111,7 +194,34 @@ class PeopleReader:
             )
             is_many = bool(lost > _WARNED_SHARE * in_touched_cells)
             self.reading.notices.add(self.subject, "outside", message, warning=is_many)
-        return self._sum_by_zone(pieces.feature, people)
+        return self._where_covered(self._sum_by_zone(pieces.feature, people), coverage, place)
+
+    def _where_covered(self, people: Floats, coverage: Coverage, place: str) -> Floats:
+        """A part of a zone's people does not pass for the whole."""
+        is_unknown = coverage.missing_share > NEGLIGIBLE_SHARE
+        fault = Message(
+            "people.not_covered",
+            "{file} does not cover the whole of some zones, so their population is unknown.",
+            file=coverage.surface.label,
+        )
+        message = sentences(fault, coverage.cause(is_unknown))
+        known_people = np.where(is_unknown, np.nan, people)
+        if (people > 0).any() and not (known_people > 0).any():
+            raise InputError(at(place, message))
+        # A zone that the file misses altogether matters only if it has assets, and is warned of then.
+        is_partly_covered = is_unknown & ~np.isnan(people)
+        self._note_zones("no_quantity", message, is_unknown, warning=bool(is_partly_covered.any()))
+
+        is_nearly_covered = (coverage.missing_share > 0) & ~is_unknown
+        remark = Message(
+            "people.nearly_covered",
+            "{file} misses up to {share:.0%} of some zones. That part was taken as empty.",
+            file=coverage.surface.label,
+            share=NEGLIGIBLE_SHARE,
+        )
+        message = sentences(remark, coverage.cause(is_nearly_covered))
+        self._note_zones("assumed", message, is_nearly_covered, warning=False)
+        return known_people
 
     def _sum_by_zone(self, zone: Ints, people: Floats) -> Floats:
         """Unknown where a zone has no value at all."""
@@ -119,10 +229,3 @@ class PeopleReader:
         has_value = np.bincount(zone[known], minlength=self._zone_count) > 0
         sums = sum_by(zone[known], people[known], self._zone_count)
         return np.where(has_value, sums, np.nan)
-
-
-def _people(table: Table, column: str) -> Floats:
-    people = table.numbers(column)
-    fault = Message("people.negative", "{cell} is negative. Give 0 or more people, or a blank for unknown.")
-    table.refuse(people < 0, column, fault)
-    return people
