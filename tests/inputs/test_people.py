@@ -149,6 +149,13 @@ def test_small_area_tables(files):
     assert "earlier file" in refusal(census.read, path=files(first, first.replace("3,70", "3,71")), **keys)
 
 
+@pytest.mark.parametrize("second", ["22212", "022212", "222127"])
+def test_a_zone_twice_in_one_table(files, second):
+    census = Census(TOWNS.assign(code=["22212", "22213"]))
+    path = files(f"c,n\n22212,5\n{second},5\n")
+    assert "repeats a zone" in refusal(census.read, path=path, column="n", zone_code="c")
+
+
 def test_thousands_of_people(files):
     census = Census()
     census.read(path=files("c,人口(千人)\n1,70\n"), column="人口(千人)", zone_code="c")

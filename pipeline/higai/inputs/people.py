@@ -19,6 +19,7 @@ from higai_layers.arrays import Bools, Floats, Ints, sum_by
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at, sentences
 from higai_layers.read.features import open_table
+from higai_layers.read.names import fold
 from higai_layers.read.source import ReadContext
 from higai_layers.read.table import Table
 from higai_layers.read.units import stated_unit
@@ -73,6 +74,14 @@ class _HeadCounts(Amounts):
                 unit=unit,
             )
             self.notices.add(table.label, "unlikely", message, warning=True)
+
+
+def _part_code(text: str, zone_code: str) -> str:
+    """A row's code, or a blank if that only spells the zone's own name or code, with or without a check digit."""
+    code = fold(text).removesuffix(".0").lstrip("0")
+    own = fold(zone_code).lstrip("0")
+    is_own = not code.isdecimal() or code.startswith(own) or own.startswith(code)
+    return "" if is_own else code
 
 
 @dataclass(frozen=True)
@@ -155,14 +164,16 @@ class PeopleReader:
         """`people` are by row. `earlier` is what the files before this one gave each zone."""
         zone = match_zones(table, code_column, self.source.zones)
         is_matched = zone != NO_ZONE
-        is_second = pd.Series(zone).duplicated().to_numpy() & is_matched
-        table.refuse(is_second, code_column, Message("people.zone_twice", "{cell} repeats a zone. Give each one row."))
-        has_value = is_matched & ~np.isnan(people)
+        self._refuse_zones_twice(table, code_column, zone)
+        # A city whose wards were merged has a row for each, and is unknown if any of them is.
+        totals = self._sum_by_zone(zone, people)
+        totals[zone[is_matched & np.isnan(people)]] = np.nan
+        has_value = is_matched & ~np.isnan(totals[zone])
         is_repeated = has_value & ~np.isnan(earlier[zone])
         fault = Message(
             "people.zone_in_two_files", "{cell} has another number of people in an earlier file. Keep one of the two."
         )
-        table.refuse(is_repeated & (people != earlier[zone]), code_column, fault)
+        table.refuse(is_repeated & (totals[zone] != earlier[zone]), code_column, fault)
 
         is_nested = nested_rows(table, code_column, zone)
         is_outside = ~is_matched & ~is_nested
@@ -174,7 +185,15 @@ class PeopleReader:
         message = Message("people.unmatched_rows", "Rows of {file} match no zone, and were left out.", file=table.label)
         left_out = table.rows[is_outside]
         self.reading.notices.add(self.subject, "outside", message, count=len(left_out), examples=left_out)
-        return self._sum_by_zone(zone, people)
+        return totals
+
+    def _refuse_zones_twice(self, table: Table, code_column: str, zone: Ints) -> None:
+        """Rows may share a zone only under different codes, as a city's wards do."""
+        codes = self.source.zones.codes
+        texts = table.texts(code_column)
+        parts = [_part_code(text, codes[number]) for text, number in zip(texts, zone, strict=True)]
+        is_second = pd.DataFrame({"zone": zone, "part": parts}).duplicated().to_numpy() & (zone != NO_ZONE)
+        table.refuse(is_second, code_column, Message("people.zone_twice", "{cell} repeats a zone. Give each one row."))
 
     def _from_mesh(self, surface: Surface, place: str) -> Floats:
         coverage = Coverage.of(surface, self.source.zones.geometry)
