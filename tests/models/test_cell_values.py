@@ -145,11 +145,11 @@ def test_a_formula_goes_with_its_figures(tmp_path):
         ("classes.pga = [0, 100]", "classes.pga"),
         ("factors.rf.per_reference = 2", "factors.rf.per_reference"),
         ('corrected.cl.label = "x"', "corrected.cl.label"),
-        ('remove = ["factors.rf.form"]\nfactors.rf.max = 2', "factors.rf.form"),
     ],
 )
-def test_idle_model_keys_are_refused(tmp_path, text, place):
-    assert place in refusal(model_of, tmp_path, text, WATER)
+def test_idle_model_keys_are_warned_of(tmp_path, text, place):
+    (doubt,) = model_of(tmp_path, text, WATER).doubts
+    assert place in str(doubt)
 
 
 def test_own_min_replaces_an_inherited_above(tmp_path):

@@ -48,6 +48,8 @@ class AssetEntry:
         path = model_path(self.spec.model, self.folder)
         if path:
             self.reading.files.append(path)
+        for doubt in model.doubts:
+            self.reading.notices.add(self.name, "idle_key", doubt, warning=True)
         verification = model.spec.verification
         if verification != "publication":
             message = Message(
@@ -177,6 +179,9 @@ class AssetEntry:
                 model=model.name,
                 unit=model.spec.unit,
             )
+            raise InputError(at(place, fault))
+        if LENGTH in self.spec.columns:
+            fault = Message("asset.length_twice", "length is also under `columns`. Keep only this one.")
             raise InputError(at(place, fault))
         if (column is not None) == bool(self.spec.quantities):
             fault = Message("asset.length_column", "give `column`, unless `quantities` names the columns.")

@@ -54,6 +54,8 @@ def show(
     model = find_model(name, Path(), corrected=corrected)
     _print_outline(model)
     _print_figures(model)
+    for doubt in model.doubts:
+        print(phrase("Warning: {message}", message=doubt))
     if plot:
         _write_plot(model, plot)
     if export:

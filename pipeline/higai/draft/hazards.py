@@ -3,12 +3,15 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
 from higai.draft.files import Candidate, Keys
+from higai.inputs import jshis
 from higai.inputs.hazard_values import COLUMN_NAMES
 from higai.inputs.shakemap import read_shakemap
+from higai.inputs.surfaces import published_level
 from higai.schema import DECIDE
 from higai_layers.crs import Extent
 from higai_layers.errors import InputError, reason
@@ -43,12 +46,16 @@ class HazardFile:
     name: str
     entries: dict[str, Keys]
     extent: Extent | None = None
-    # Why the extent is unknown.
+    # Why the extent or a key is undecided.
     remark: Message | None = None
 
 
 def measure_columns(table: Table) -> dict[str, str]:
     """The column of each measure that the table has."""
+    if jshis.is_jshis(table):
+        published = jshis.measure_columns(table)
+        # A probabilistic map has a column for each probability.
+        return {measure: names[0] if len(names) == 1 else DECIDE for measure, names in published.items()}
     columns = {}
     for measure, names in COLUMN_NAMES.items():
         column = table.optional(*names)
@@ -131,7 +138,14 @@ def _from_mesh(candidate: Candidate, table: Table, reading: ReadContext) -> Haza
         entries = _column_entries({**candidate.keys, "mesh": DECIDE}, columns)
         return HazardFile(candidate.name, entries, remark=reason(error))
     entries = _column_entries({**candidate.keys, "mesh": level}, columns)
-    return HazardFile(candidate.name, entries, extent)
+    return HazardFile(candidate.name, entries, extent, _column_doubt(table, columns))
+
+
+def _column_doubt(table: Table, columns: dict[str, str]) -> Message | None:
+    if DECIDE not in columns.values():
+        return None
+    choices = list(chain.from_iterable(jshis.measure_columns(table).values()))
+    return Message("draft.jshis_column", "choose among {columns}: SI is intensity, and SV is PGV", columns=choices)
 
 
 def _column_entries(keys: Keys, columns: dict[str, str]) -> dict[str, Keys]:
@@ -142,6 +156,8 @@ def _level_and_extent(table: Table, code: str, reading: ReadContext) -> tuple[st
     """An error if the column's codes leave the level in doubt."""
     codes = read_codes(table, code)
     levels = possible_levels(codes)
+    if (published := published_level(table)) in levels:
+        levels = [published]
     if len(levels) > 1 and len(np.unique(codes)) < _SURE_CODES:
         raise InputError(Message("draft.hazard_mesh_level", 'ten-digit codes: mesh is "250m" (likely) or "100m"'))
     likely_level = levels[0] if levels else None

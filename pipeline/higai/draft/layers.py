@@ -1,6 +1,5 @@
 """Which files are zones and which assets, and which model suits each asset."""
 
-
 from higai.draft.attributes import attribute_lines, length_column
 from higai.draft.columns import MOST_COLUMNS_LISTED, N03_CODE, ZONE_CODES, ZONE_NAMES
 from higai.draft.files import Candidate

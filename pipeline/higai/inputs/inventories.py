@@ -82,7 +82,8 @@ class InventoryReader:
 
         batch = Batch(coded, _markers(zones).take(matched)).take(is_kept)
         layer = self._as_layer(batch, most_features=_SPREAD_BATCH_ROWS)
-        weights = read_weights(spread.weights, self.folder, f"{self.place}.spread.weights", self.reading)
+        weights_place = f"{self.place}.spread.weights"
+        weights = read_weights(spread.weights, self.folder, weights_place, self.reading, zones, zone[is_kept])
         return layer, Spread(zones.codes, zones.geometry, weights)
 
     def _is_about_classes(self, column: str) -> bool:
@@ -96,7 +97,7 @@ class InventoryReader:
         if not conditions:
             return np.ones(len(table), dtype=bool)
         unplaced = Batch(with_number_types(table), pa.nulls(len(table), pa.binary()))
-        kept = Layer.in_memory(unplaced, JGD2011).matching(conditions).whole([])
+        kept = Layer.in_memory(unplaced, JGD2011).matching(conditions, notices=self.reading.notices).whole([])
         return np.isin(table.rows, kept.table.rows)
 
     def _as_layer(self, batch: Batch, most_features: int) -> Layer:
@@ -106,7 +107,7 @@ class InventoryReader:
         layer = Layer.in_memory(Batch(with_number_types(batch.table), batch.geometry), JGD2011)
         layer = _in_whole_rows(layer, most_features, features_per_row=len(self.spec.quantities) or 1)
         conditions = {name: values for name, values in self.spec.where.items() if self._is_about_classes(name)}
-        return layer.matching(conditions, drops_rows=False)
+        return layer.matching(conditions, drops_rows=False, notices=self.reading.notices)
 
     def _note_repeated_rows(self, table: Table) -> None:
         scalar_columns = [field.name for field in table.data.schema if not pa.types.is_nested(field.type)]

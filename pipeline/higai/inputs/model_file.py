@@ -1,5 +1,6 @@
 """Users' model files, alone or laid over a packaged model."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -7,7 +8,7 @@ from higai.inputs.sources import resolve
 from higai.inputs.toml_file import parse_toml
 from higai.models.build import build_model
 from higai.models.catalogue import packaged_model, packaged_names
-from higai.models.idle_keys import idle_classes, idle_fields
+from higai.models.idle_keys import idle_key_faults
 from higai.models.inherited_claims import with_true_claims
 from higai.models.model import Model
 from higai.models.schema import ModelSpec
@@ -44,31 +45,35 @@ def find_model(name: str, folder: Path, corrected: bool = False) -> Model:
     text = read_text(path)
     content = parse_toml(text, label)
     if "extends" in content:
-        return _extended_model(content, text, label, corrected=corrected)
-    return build_model(label, validate(ModelSpec, content, label), text, corrected=corrected)
+        model = _extended_model(content, text, label, corrected=corrected)
+    else:
+        model = build_model(label, validate(ModelSpec, content, label), text, corrected=corrected)
+    # An idle key changes no figure, so a file that has one still opens. What the base left idle is not its fault.
+    doubts = [at(f"{label}, {keys}", fault) for keys, fault in idle_key_faults(model.spec) if _holds(content, keys)]
+    return replace(model, doubts=tuple(doubts))
+
+
+def _holds(content: Content, dotted_keys: str) -> bool:
+    table: Any = content
+    for key in dotted_keys.split("."):
+        if not isinstance(table, dict) or key not in table:
+            return False
+        table = table[key]
+    return True
 
 
 def _extended_model(content: Content, text: str, label: str, *, corrected: bool) -> Model:
     base = _base(content, label)
     spec = validate(ModelSpec, _extended(base, content, label), label)
-    _drop_idle_inheritance(spec, content)
+    _prefer_own_limits(spec, content)
     text += f"\n# ---- {base.name}, which the above extends ----\n{base.text}"
     model = build_model(label, spec, text, corrected=corrected)
     inherited = [] if "assumptions" in content.get("remove", []) else base.spec.assumptions
     return with_true_claims(model, base, inherited, has_own_formula="formula" in content)
 
 
-def _drop_idle_inheritance(spec: ModelSpec, own: Content) -> None:
-    """What only the replaced parts of the base used is no fault of the user's file."""
-    for name in idle_classes(spec):
-        if name not in own.get("classes", {}):
-            del spec.classes[name]
-    for name in idle_fields(spec):
-        if name not in own.get("fields", {}):
-            del spec.fields[name]
-    for name, factor in spec.factors.items():
-        if factor.per is None and "per_reference" not in own.get("factors", {}).get(name, {}):
-            factor.model_fields_set.discard("per_reference")
+def _prefer_own_limits(spec: ModelSpec, own: Content) -> None:
+    """An inherited `above` would take the place of the file's own `min`."""
     for name, own_field in own.get("fields", {}).items():
         if "min" in own_field and "above" not in own_field:
             spec.fields[name].above = None

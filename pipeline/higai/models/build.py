@@ -7,7 +7,6 @@ from higai.hazard.intensity import CLASS_STARTS, parse_class
 from higai.hazard.measures import MEASURES
 from higai.models.classifier import Classifier, ClassStart
 from higai.models.factor import Factor
-from higai.models.idle_keys import idle_key_faults
 from higai.models.model import Model
 from higai.models.parameters import parameter_tables
 from higai.models.rules import require_consistent
@@ -25,8 +24,6 @@ def build_model(name: str, spec: ModelSpec, text: str, *, corrected: bool) -> Mo
     factors = _factors(spec.factors, spec, classifiers, f"{name}, factors", problems)
     # A fault in a correction is reported whether or not the correction is used.
     corrections = _factors(spec.corrected, spec, classifiers, f"{name}, corrected", problems)
-    for keys, fault in idle_key_faults(spec):
-        problems.add(at(f"{name}, {keys}", fault))
     problems.raise_any()
     if corrected:
         factors.update(corrections)

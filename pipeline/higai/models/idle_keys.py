@@ -18,24 +18,24 @@ def idle_key_faults(spec: ModelSpec) -> Faults:
         fault = Message("model.idle.label", "a correction goes by the label of the factor that it replaces. Remove it.")
         for key in sorted(factor.model_fields_set & {"label", "label_ja"}):
             yield f"corrected.{name}.{key}", fault
-    for name in idle_classes(spec):
+    for name in _idle_classes(spec):
         fault = Message("model.idle.classes", "no factor has {name} in its `by`. Add it, or remove this.", name=name)
         yield f"classes.{name}", fault
-    for name in idle_fields(spec):
+    for name in _idle_fields(spec):
         fault = Message(
             "model.idle.field", "nothing reads this field. Name it in a factor, `times` or `classes`, or remove it."
         )
         yield f"fields.{name}", fault
 
 
-def idle_classes(spec: ModelSpec) -> list[str]:
+def _idle_classes(spec: ModelSpec) -> list[str]:
     """Only a measure's can be idle, since results are broken down by a field's."""
     factors = [*spec.factors.values(), *spec.corrected.values()]
     used = {name for factor in factors for name in factor.by}
     return [name for name in spec.classes if name in MEASURES and name not in used]
 
 
-def idle_fields(spec: ModelSpec) -> list[str]:
+def _idle_fields(spec: ModelSpec) -> list[str]:
     used = {spec.quantity, spec.weights_per, *spec.times, *spec.classes}
     for factor in [*spec.factors.values(), *spec.corrected.values()]:
         used.update([factor.on, factor.per])

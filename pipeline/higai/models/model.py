@@ -11,6 +11,7 @@ from higai.models.classifier import UNKNOWN, Classifier
 from higai.models.factor import Factor, Variables
 from higai.models.schema import STATE, ModelSpec
 from higai_layers.arrays import Array, Bools, Floats, Ints
+from higai_layers.messages import Message
 
 # Lognormal curves of different spread always cross somewhere in their tails.
 _VISIBLE_SHARE = 0.001
@@ -53,6 +54,8 @@ class Model:
     classifiers: dict[str, Classifier]
     factors: tuple[Factor, ...]
     text: str
+    # About keys of a user's file that have no effect.
+    doubts: tuple[Message, ...] = ()
 
     @cached_property
     def measures(self) -> list[str]:

@@ -16,6 +16,7 @@ GISTS = {
     "datum": Message("gist.datum", "The datum was transformed"),
     "few_records": Message("gist.few_records", "Few disasters are on record, so the refit is unreliable"),
     "filled": Message("gist.filled", "Cells with no value took the stated one"),
+    "idle_key": Message("gist.idle_key", "A key has no effect"),
     "made": Message("gist.made", "How higai made this mesh"),
     "no_geometry": Message("gist.no_geometry", "Not assessed, for want of a usable geometry"),
     "no_hazard": Message("gist.no_hazard", "Not assessed where the hazard has no value"),

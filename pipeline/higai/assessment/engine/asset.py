@@ -9,7 +9,7 @@ import numpy as np
 from higai.assessment.engine.cross_checks import LengthColumn
 from higai.assessment.engine.geometry import DIMENSIONS, Drawn, read_geometry
 from higai.assessment.engine.stage import FeatureNotes
-from higai.inputs.attributes import Binding, read_attributes
+from higai.inputs.attributes import Binding, assumed_readings, read_attributes
 from higai.inputs.buildings import Positions
 from higai.inputs.inventories import ZONE_CODE
 from higai.inputs.unusable import Unusable
@@ -151,6 +151,8 @@ class Asset:
         notes.warn("no_quantity", message, np.isnan(features.quantity))
         for assumption, which in self.model.assumed(features.attributes, len(features.table)).items():
             notes.note("assumed", verbatim(assumption), which)
+        for note, which in assumed_readings(self.bindings, features.table).items():
+            notes.note("assumed", note, which)
         for name, binding in self.bindings.items():
             if binding.spec.likely:
                 _note_unlikely_values(name, binding.spec.likely, features.attributes[name], notes)
