@@ -57,7 +57,8 @@ def _has_same_classes(note: str, base: Model, model: Model) -> bool:
     """A note on all features is about the classes of the variables that it names."""
     words = set(re.findall(r"\w+", note.casefold()))
     named = words & base.spec.classes.keys()
-    return all(model.spec.classes.get(name) == base.spec.classes[name] for name in named)
+    in_use = {name for factor in model.factors for name in factor.spec.by}
+    return named <= in_use and all(model.spec.classes.get(name) == base.spec.classes[name] for name in named)
 
 
 def _has_class(model: Model, name: str, value: str | float) -> bool:
