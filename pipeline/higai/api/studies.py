@@ -40,8 +40,8 @@ def run_study(
     Returns
     -------
     dict
-        The tables by name, beginning with "summary" and ending with "notices" and "provenance". Those with locations
-        are GeoDataFrames, and the rest DataFrames.
+        The tables by name, beginning with "summary" and ending with "reconciliation", "notices" and "provenance".
+        Those with locations are GeoDataFrames, and the rest DataFrames.
 
     Raises
     ------
@@ -62,7 +62,7 @@ def run_study(
     ...     _ = path.write_text(text)
     ...     tables = higai.risk.run_study(path)
     >>> list(tables)
-    ['summary', 'fragility', 'cost_curves', 'notices', 'provenance']
+    ['summary', 'fragility', 'cost_curves', 'reconciliation', 'notices', 'provenance']
     >>> round(float(tables["summary"].loc[0, "repair_yen_per_m2"]), -3)
     61000.0
     """

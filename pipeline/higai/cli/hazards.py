@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from higai.cli.display import print_notices, print_table, say
+from higai.cli.display import print_notices, print_reconciliation, print_table, say
 from higai_layers.messages import Message, phrase
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from higai.ground.boreholes.command import LiquefyResult
     from higai.ground.records.command import MeasuredRecords
     from higai.ground.shake.command import ShakeResult
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
 Mesh = Annotated[str, typer.Option(help="1km, 500m, 250m, 125m, 100m or 50m.")]
 _DEFAULT_METHOD = "jra2017"
 _MOST_LOGS_SHOWN = 50
+_MOST_FILES_SHOWN = 30
 
 
 def shake(
@@ -51,6 +54,7 @@ def shake(
 def _print_shaking(result: "ShakeResult", out: Path) -> None:
     for step in result.steps:
         say(step)
+    print_reconciliation(result.reconciliation)
     print_notices(result.notices)
     headings = [phrase("Measure"), phrase("Least"), phrase("Median"), phrase("Greatest")]
     print_table(headings, result.spreads)
@@ -106,12 +110,22 @@ def _print_liquefaction(result: "LiquefyResult", out: Path) -> None:
     if len(table) > len(shown):
         say(phrase("… and {count:,} more logs.", count=len(table) - len(shown)))
 
+    _print_first_files(result.reconciliation)
     print_notices(notice for notice in result.notices if notice.warning or notice.kind == "unverified")
     for reason in result.boreholes["reason"].dropna():
         say(phrase("No PL: {reason}", reason=reason))
     say(phrase("Wrote {files} to {folder}. notices.csv lists every assumption.", files=result.file_names, folder=out))
     if result.mesh_path:
         say(phrase('In an assessment file: pl = "{file}"', file=result.mesh_path.as_posix()))
+
+
+def _print_first_files(reconciliation: "pd.DataFrame") -> None:
+    """Logs and records come by the thousand, each in a file of its own."""
+    sources = reconciliation["source"].unique()
+    shown = sources[:_MOST_FILES_SHOWN]
+    print_reconciliation(reconciliation[reconciliation["source"].isin(shown)])
+    if len(sources) > len(shown):
+        say(phrase("… and {count:,} more files, for reconciliation.csv in --out.", count=len(sources) - len(shown)))
 
 
 def record(
@@ -132,10 +146,11 @@ def record(
         _print_measures_as_json(measured)
     elif measured.records:
         _print_measures(measured)
+        _print_first_files(measured.reconciliation)
     if measured.records and out:
         write_records(measured, out, damping)
         if not as_json:
-            say(phrase("Wrote records.csv, spectra.csv and records.png to {folder}", folder=out))
+            say(phrase("Wrote records.csv, spectra.csv, reconciliation.csv and records.png to {folder}", folder=out))
     measured.problems.raise_any()
 
 

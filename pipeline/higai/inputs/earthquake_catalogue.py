@@ -10,8 +10,11 @@ import numpy as np
 
 from higai.hazard.attenuation import attenuation_pga, attenuation_pgv, pgv_amplification
 from higai.hazard.distance import hypocentral_distance_km
+from higai.inputs.fixed_units import column_with_unit, require_unit
 from higai.inputs.hazard_curve_spec import CatalogueField, CatalogueSpec, CurveMeasure
+from higai.inputs.study_keys import note_idle_keys
 from higai.risk.curve import Events
+from higai_layers.accounts import Fate
 from higai_layers.arrays import Bools, Floats
 from higai_layers.bounds import Bounds
 from higai_layers.errors import InputError
@@ -29,6 +32,7 @@ class _Column(NamedTuple):
     spellings: tuple[str, ...]
     bounds: Bounds
     is_optional: bool = False
+    unit: str | None = None
 
 
 _COLUMNS: dict[CatalogueField, _Column] = {
@@ -36,7 +40,7 @@ _COLUMNS: dict[CatalogueField, _Column] = {
     "lat": _Column(("latitude", "lat", "緯度"), Bounds(-90, 90)),
     "lon": _Column(("longitude", "lon", "経度"), Bounds(-180, 180)),
     "magnitude": _Column(("magnitude", "mw", "mag", "m", "eq_primary", "マグニチュード"), Bounds(-3, 10)),
-    "depth_km": _Column(("depth_km", "depth", "focal_depth", "深さ"), Bounds(0, 700), is_optional=True),
+    "depth_km": _Column(("depth_km", "depth", "focal_depth", "深さ"), Bounds(0, 700), is_optional=True, unit="km"),
 }
 
 
@@ -57,6 +61,8 @@ def read_catalogue(
     hints = [spelling for column in _COLUMNS.values() for spelling in column.spellings]
     table = open_table(spec.source(folder, place), reading, hints)
     earthquakes = _Earthquakes(**{field: _read_column(spec, table, field) for field in _COLUMNS})
+    reason = Message("study.idle.catalogue_crs", "A catalogue's latitudes and longitudes are taken as they are.")
+    note_idle_keys(spec, ["crs"], reason, place, reading.notices)
     needs_avs30 = measure == "pgv"
     has_avs30 = spec.avs30_m_s is not None
     if needs_avs30 != has_avs30:
@@ -89,9 +95,12 @@ def read_catalogue(
 
 def _read_column(spec: CatalogueSpec, table: Table, field: CatalogueField) -> Floats:
     column = _COLUMNS[field]
-    if column.is_optional and field not in spec.columns and not table.optional(*column.spellings):
+    found = spec.columns.get(field) or column_with_unit(table, *column.spellings)
+    if column.is_optional and not found:
         return np.full(len(table), np.nan)
-    name = spec.columns.get(field) or table.required(*column.spellings)
+    name = table.name(found or column.spellings[0])
+    if column.unit:
+        require_unit(table, name, column.unit)
     return table.numbers(name, bounds=column.bounds)
 
 
@@ -99,10 +108,12 @@ def _choose(spec: CatalogueSpec, earthquakes: _Earthquakes, table: Table, notice
     """The earthquakes within the radius, the years and the magnitudes."""
     year, lat, lon, magnitude, _ = earthquakes
     least_magnitude, most_magnitude = spec.magnitudes
+    # Spreadsheets write 0, 0 for "not known".
+    lat = np.where((lat == 0) & (lon == 0), np.nan, lat)
     with np.errstate(invalid="ignore"):
         epicentral_km = hypocentral_distance_km(spec.lat, spec.lon, lat, lon, 0)
         too_far = epicentral_km > spec.radius_km
-        too_old = year <= np.nanmax(year) - spec.years
+        too_old = year <= np.fmax.reduce(year) - spec.years
     # One with no year or position may be in reach, so it is counted among those left out.
     in_reach = ~too_far & ~too_old
     incomplete = in_reach & np.isnan(year + lat + lon + magnitude)
@@ -115,6 +126,14 @@ def _choose(spec: CatalogueSpec, earthquakes: _Earthquakes, table: Table, notice
             radius_km=spec.radius_km,
         )
         raise InputError(at(table.label, fault))
+
+    has_position = np.isfinite(lat + lon)
+    table.claim(Fate.USED, used)
+    table.claim(Fate.NO_POSITION, incomplete & ~has_position)
+    table.claim(Fate.NO_VALUE, incomplete & has_position)
+    table.claim(Fate.OUTSIDE, too_far)
+    is_unwanted = too_old | too_large | (magnitude < least_magnitude)
+    table.claim(Fate.FILTERED_OUT, is_unwanted & ~too_far & ~incomplete)
 
     message = Message(
         "earthquakes.incomplete",

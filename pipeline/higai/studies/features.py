@@ -7,15 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import shapely
 from pyproj import CRS
 
 from higai.inputs.attributes import Binder, FeaturesSpec, read_attributes
+from higai.inputs.fixed_units import require_unit
+from higai.inputs.study_keys import note_idle_position_keys
 from higai.inputs.unusable import Gap, Unusable, refuse_or_skip
 from higai.models.schema import FieldSpec
 from higai.studies.protocol import StudyContext
 from higai_layers import wkb
-from higai_layers.arrays import Floats
+from higai_layers.accounts import Fate
+from higai_layers.arrays import Bools, Floats
+from higai_layers.messages import Message
 from higai_layers.notices import Notices
+from higai_layers.overlay.shapes import to_geometries
 from higai_layers.read.coordinates import COORDINATE_NAMES, coordinate_columns, layer_from_table
 from higai_layers.read.features import is_table, open_table, placed
 from higai_layers.read.layer import Batch, Layer
@@ -56,9 +62,15 @@ class StudyFeatures:
         word = str(self.table.row_word)
         return [f"{word} {row}" for row in self.table.rows]
 
-    def read(self, fields: Mapping[str, FieldSpec]) -> dict[str, Floats]:
-        """The fields' values. Unusable ones are an error or, if they are to be skipped, NaN."""
+    def read(self, fields: Mapping[str, FieldSpec], units: Mapping[str, str] | None = None) -> dict[str, Floats]:
+        """The fields' values. Unusable ones are an error or, if they are to be skipped, NaN.
+
+        `units` are those in which fields are read, where their columns might state another.
+        """
         bindings = self.binder.bind_all(fields)
+        for name, binding in bindings.items():
+            if units and name in units and binding.column:
+                require_unit(self.table, binding.column, units[name])
         values = read_attributes(bindings, self.table)
         unusable = Unusable()
         no_quantity = np.zeros(len(self.table))
@@ -70,6 +82,19 @@ class StudyFeatures:
         """Each gap becomes an error or a notice, as the user's `unknown` says."""
         label = self.table.label
         refuse_or_skip(gaps, skip=self.spec.unknown == "skip", place=label, subject=label, notices=self.notices)
+
+    def claim(self, fate: Fate, which: Bools, quantities: Floats) -> None:
+        self.layer.account.add(fate, self.table.rows[which], quantities[which])
+
+    def mappable_crs(self) -> CRS | None:
+        """None if no feature can be drawn. Features of a layer that cannot be are noted."""
+        if self.crs is None:
+            return None
+        west = shapely.bounds(to_geometries(self.batch.geometry))[:, 0]
+        unplaced_rows = self.table.rows[np.isnan(west)]
+        message = Message("study.not_on_map", "Features with no position are in the totals but on no map.")
+        self.notices.add(self.table.label, "outside", message, count=len(unplaced_rows), examples=unplaced_rows)
+        return self.crs if len(unplaced_rows) < len(west) else None
 
     def with_columns(self, added: Mapping[str, Any]) -> pd.DataFrame:
         """The user's attributes, renamed where they would clash, and then these."""
@@ -101,6 +126,7 @@ def _layer_of_table(spec: FeaturesSpec, source: Source, reading: ReadContext, hi
     table = open_table(source, reading, [*hints, *spec.columns.values(), *COORDINATE_NAMES])
     if spec.coordinates or coordinate_columns(table):
         return placed(layer_from_table(table, source, reading), source, reading)
+    note_idle_position_keys(spec, source.use, reading.notices)
     no_geometry = pa.nulls(len(table), pa.binary())
     return Layer.in_memory(Batch(with_number_types(table), no_geometry), crs=None)
 

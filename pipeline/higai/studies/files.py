@@ -11,8 +11,10 @@ from higai.language import Language, both
 from higai.present.document import Document, Section
 from higai.present.geopackage import MapTable, QgisProject, write_styled_geopackage
 from higai.present.notices import input_table, made_by, notice_report_table, synthetic_warning
+from higai.present.reconciliation import reconciliation_part
 from higai.present.report_files import write_report_files
 from higai.results.provenance import RunStamp
+from higai.results.reconciliation import RECONCILIATION
 from higai.studies.protocol import StudyKind, StudyResult, StudySpec
 from higai_layers.messages import phrase
 from higai_layers.overlay.shapes import extent_of, in_lonlat
@@ -26,7 +28,7 @@ GEOPACKAGE_FILE = "study.gpkg"
 
 @dataclass(frozen=True)
 class FinishedStudy:
-    """The result's tables include "notices" and "provenance"."""
+    """The result's tables include "reconciliation", "notices" and "provenance"."""
 
     kind: StudyKind[Any, Any]
     spec: StudySpec
@@ -50,6 +52,7 @@ def study_files(study: FinishedStudy, scratch: Path, t: Language) -> dict[str, b
 
 def _document(study: FinishedStudy, t: Language) -> Document:
     part = study.kind.report(study.spec, study.result, t)
+    reconciled = reconciliation_part(study.result.tables[RECONCILIATION], t)
     notices = notice_report_table(study.result.tables["notices"], t)
     inputs = input_table(study.result.tables["provenance"], t)
     record = Section(t("Notices and inputs"), [table for table in (notices, inputs) if table.rows])
@@ -57,8 +60,8 @@ def _document(study: FinishedStudy, t: Language) -> Document:
     document = Document(study.title(t), made_by(study.stamp, t))
     if study.spec.synthetic:
         document.warnings.append(synthetic_warning(t))
-    document.sections = [section for section in (*part.sections, record) if section.blocks]
-    document.sheets = [*part.sheets, (notices.caption, notices)]
+    document.sections = [section for section in (*part.sections, *reconciled.sections, record) if section.blocks]
+    document.sheets = [*part.sheets, *reconciled.sheets, (notices.caption, notices)]
     return document
 
 

@@ -10,6 +10,7 @@ from higai.results.manifest import FileManifest
 from higai.results.notices import note_synthetic, notice_table
 from higai.results.provenance import ProvenanceRow, RunStamp, input_rows, provenance_table
 from higai.results.publishing import publish_listed
+from higai.results.reconciliation import RECONCILIATION, note_unaccounted, reconciliation_table
 from higai.schema import validate
 from higai.studies.files import GEOPACKAGE_FILE, FinishedStudy, study_files
 from higai.studies.kinds import find_kind
@@ -19,7 +20,7 @@ from higai_layers.read.text import read_text
 
 
 def run(path: Path, out: Path | None, *, lang: str, workers: int) -> StudyResult:
-    """The study's result, whose tables end with "notices" and "provenance". With `out`, its files are written too."""
+    """The study's result, with the tables that every kind has at its end. With `out`, its files are written too."""
     t = Language(lang)
     text = read_text(path)
     content = parse_toml(text, path.name)
@@ -48,8 +49,11 @@ def _with_record(
     rows += input_rows(context.reading.files, context.folder)
     rows += [ProvenanceRow("coefficients", name, text) for name, text in result.coefficients.items()]
     manifest = FileManifest(kind=spec.kind, file=GEOPACKAGE_FILE)
+    accounts = context.reading.accounts
+    note_unaccounted(accounts, context.notices)
     tables = {
         **result.tables,
+        RECONCILIATION: reconciliation_table(accounts, context.file_name).to_pandas(),
         "notices": notice_table(context.notices).to_pandas(),
         "provenance": provenance_table(stamp, rows, manifest).to_pandas(),
     }

@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from higai.ground.boreholes.log import Log
 from higai.ground.boreholes.survey import Survey
 from higai.ground.cells import cells_around, refuse_too_many_cells
 from higai_layers import limits
+from higai_layers.accounts import Fate, Share
 from higai_layers.arrays import Bools, Floats, Ints
 from higai_layers.ellipsoid import cartesian_km
 from higai_layers.errors import InputError, suggest
 from higai_layers.grid import Grid, distinct_cells
 from higai_layers.messages import Message, at
-from higai_layers.read.mesh_table import merge_cell_values, read_mesh_table
+from higai_layers.read.mesh_table import MeshTable, merge_cell_values, read_mesh_table
 from higai_layers.read.source import ReadContext, Source
 from higai_layers.surface import CellValues
 
@@ -38,14 +38,14 @@ class Assignment(NamedTuple):
         return Assignment(self.keys[is_kept], self.log[is_kept], self.distance_km[is_kept])
 
 
-def read_ground_models(path: Path, logs: list[Log], level: str, reading: ReadContext) -> CellValues:
+def read_ground_models(path: Path, survey: Survey, level: str, reading: ReadContext) -> CellValues:
     """The index of the log assigned to each cell. A blank assigns none."""
-    source = Source(path.name, path)
+    source = Source(path.name, path, use="--ground-models")
     cells = read_mesh_table(source, reading, level=None, code=None, hints=_LOG_COLUMNS, likely_level=level)
     column = cells.table.required(*_LOG_COLUMNS)
     names = np.array(cells.table.texts(column))
 
-    index_by_name = {log.name: index for index, log in enumerate(logs)}
+    index_by_name = {log.name: index for index, log in enumerate(survey.logs)}
     distinct_names, name_of_row = np.unique(names, return_inverse=True)
     log_of_name = np.array([index_by_name.get(name, np.nan) for name in distinct_names], dtype=float)
     log_of_row = log_of_name[name_of_row]
@@ -56,7 +56,26 @@ def read_ground_models(path: Path, logs: list[Log], level: str, reading: ReadCon
         remedy = suggest(first_unknown, index_by_name)
         fault = Message("liquefy.unknown_log", "{cell} is not one of the logs. {remedy}", remedy=remedy)
         cells.table.refuse(is_unknown, column, fault)
-    return merge_cell_values([cells], [log_of_row])
+    models = merge_cell_values([cells], [log_of_row])
+    _claim_models(cells, log_of_row, survey)
+    return models
+
+
+def _claim_models(cells: MeshTable, log_of_row: Floats, survey: Survey) -> None:
+    has_log = np.isfinite(log_of_row)
+    assigned = np.flatnonzero(has_log)
+    _, first_of_cell = np.unique(cells.keys[assigned], return_index=True)
+    is_first = np.zeros(len(has_log), dtype=bool)
+    is_first[assigned[first_of_cell]] = True
+    is_usable = np.isin(log_of_row, list(survey.profiles))
+    fates = {
+        Fate.USED: is_first & is_usable,
+        Fate.UNASSESSED: is_first & ~is_usable,
+        Fate.NO_VALUE: ~has_log,
+        Fate.REPEATED: has_log & ~is_first,
+    }
+    for fate, which in fates.items():
+        cells.table.account.set(fate, Share.of(cells.table.rows[which]))
 
 
 def assign_logs(grid: Grid, survey: Survey, within_km: float | None, models: CellValues | None) -> Assignment:

@@ -5,13 +5,16 @@ from pathlib import Path
 
 import pandas as pd
 
+from higai.ground.boreholes.fates import claim_survey
 from higai.ground.boreholes.options import LiquefyOptions
 from higai.ground.boreholes.pl_mesh import PL_MESH_FILE, pl_mesh_csv
 from higai.ground.boreholes.profile import make_profile
-from higai.ground.boreholes.reading import read_logs, read_methods
+from higai.ground.boreholes.reading import read_logs, read_methods, takes_magnitude, takes_motion_type
 from higai.ground.boreholes.soils import PACKAGED_SOILS, read_soils
 from higai.ground.boreholes.survey import Survey
 from higai.ground.boreholes.tables import borehole_table, boreholes_csv, slices_csv
+from higai.ground.flag_errors import LIQUEFY_REMEDIES, remedies_by_flags
+from higai.hazard.highway_code import PLATE_BOUNDARY_MOTION
 from higai.inputs.hazard_spec import HazardEntry
 from higai.inputs.hazards import HazardReader
 from higai.inputs.scenario import Hazard
@@ -19,6 +22,7 @@ from higai.inputs.surfaces import SurfaceOpener
 from higai.language import Language
 from higai.results.notices import notice_table
 from higai.results.publishing import publish_listed
+from higai.results.reconciliation import note_unaccounted, reconciliation_table
 from higai.schema import validate
 from higai_layers.errors import InputError, reason
 from higai_layers.messages import Message, at
@@ -32,6 +36,7 @@ class LiquefyResult:
     # As in boreholes.csv, but `reason` holds a Message or None.
     boreholes: pd.DataFrame
     notices: Notices
+    reconciliation: pd.DataFrame
     file_names: list[str]
     # The PL mesh, if one was asked for.
     mesh_path: Path | None
@@ -39,8 +44,9 @@ class LiquefyResult:
 
 def assess_boreholes(options: LiquefyOptions) -> LiquefyResult:
     """Write the files, and return what there is to say of them."""
-    with ReadContext() as reading:
+    with remedies_by_flags(LIQUEFY_REMEDIES), ReadContext() as reading:
         survey = _read_survey(options, reading)
+        claim_survey(survey, reading.notices)
         boreholes = borehole_table(survey)
         files = {"boreholes.csv": boreholes_csv(boreholes), "slices.csv": slices_csv(survey)}
         if options.wants_mesh:
@@ -51,21 +57,23 @@ def assess_boreholes(options: LiquefyOptions) -> LiquefyResult:
             from higai.ground.boreholes.plot import profiles_pdf
 
             files["profiles.pdf"] = profiles_pdf(survey, Language("en"))
+        note_unaccounted(reading.accounts, reading.notices)
+        reconciliation = reconciliation_table(reading.accounts).to_pandas()
+        files["reconciliation.csv"] = csv_bytes(reconciliation)
         files["notices.csv"] = csv_bytes(notice_table(reading.notices).to_pandas())
         publish_listed(options.out, "liquefy", files, reading.files)
     _offer_soil_table(options.out)
     mesh_path = options.out / PL_MESH_FILE if options.wants_mesh else None
-    return LiquefyResult(boreholes, reading.notices, list(files), mesh_path)
+    return LiquefyResult(boreholes, reading.notices, reconciliation, list(files), mesh_path)
 
 
 def _read_survey(options: LiquefyOptions, reading: ReadContext) -> Survey:
     """Refused only if no log at all can be used."""
     methods = read_methods(options.methods, Path(), options.magnitude, options.motion_type, reading)
+    _check_method_flags(options, reading.notices)
     pga = _read_pga(options, reading)
-    soils = read_soils(options.soils, reading.notices)
-    logs = read_logs(options.logs, reading)
-    if options.soils:
-        reading.files.append(options.soils)
+    soils = read_soils(options.soils, reading, "--soils")
+    logs = read_logs(options.logs, reading, "logs")
 
     profiles = {}
     faults = {}
@@ -80,6 +88,24 @@ def _read_survey(options: LiquefyOptions, reading: ReadContext) -> Survey:
     if not profiles:
         raise InputError(*faults.values())
     return Survey(logs, profiles, faults, methods, pga)
+
+
+def _check_method_flags(options: LiquefyOptions, notices: Notices) -> None:
+    if options.magnitude is not None and not takes_magnitude(options.methods):
+        raise InputError(
+            Message(
+                "liquefy.idle_magnitude",
+                "--magnitude has no effect on {methods}. Remove it, or give --method aij2001 or aij2019.",
+                methods=list(options.methods),
+            )
+        )
+    if options.motion_type != PLATE_BOUNDARY_MOTION and not takes_motion_type(options.methods):
+        message = Message(
+            "liquefy.idle_motion_type",
+            "It has no effect on {methods}. Only the highway codes from 1996 use it.",
+            methods=list(options.methods),
+        )
+        notices.add("--motion-type", "unlikely", message, warning=True)
 
 
 def _read_pga(options: LiquefyOptions, reading: ReadContext) -> Hazard:

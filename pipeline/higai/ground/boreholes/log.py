@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from higai_layers.arrays import Bools, Floats
+from higai_layers.accounts import Account
+from higai_layers.arrays import Array, Bools, Floats
 from higai_layers.messages import Message
 
 # What a log may say of each test, besides its depth and N.
@@ -18,6 +19,17 @@ TESTED = (
     "load",
     "load_pga_gal",
 )
+
+
+@dataclass
+class Entries:
+    """What a log's file calls the entries that it was made from: row numbers, or names such as "test 3"."""
+
+    account: Account = field(default_factory=Account)
+    # In the log's order. A row of a table is a test, whatever else it says.
+    tests: Array = field(default_factory=lambda: np.empty(0))
+    layers: Array = field(default_factory=lambda: np.empty(0))
+    water_levels: Array = field(default_factory=lambda: np.empty(0))
 
 
 @dataclass
@@ -36,6 +48,7 @@ class Log:
     tested: dict[str, Floats] = field(default_factory=dict)
     # Why the log cannot be used, if it cannot.
     fault: Message | None = None
+    entries: Entries = field(default_factory=Entries)
 
 
 def is_water_level(level_m: Floats) -> Bools:

@@ -8,8 +8,9 @@ from xml.etree.ElementTree import Element
 import numpy as np
 from pyproj import CRS
 
-from higai.ground.boreholes.log import Log, is_water_level
-from higai_layers.arrays import Floats
+from higai.ground.boreholes.log import Entries, Log, is_water_level
+from higai_layers.accounts import Account, Fate
+from higai_layers.arrays import Array, Floats
 from higai_layers.crs import Projection, note_datum_shift
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at
@@ -52,6 +53,7 @@ class _Tests(NamedTuple):
 
 
 def read_mlit(path: Path, notices: Notices) -> Log:
+    """Its account counts the log's layers, tests and water readings, and the log's own heading."""
     root = read_xml(path, notices)
     version = root.get("DTD_version", "")
     dialect = _DIALECTS.get(version[:1])
@@ -64,12 +66,16 @@ def read_mlit(path: Path, notices: Notices) -> Log:
         )
         raise InputError(at(path.name, fault))
 
-    log = Log(path.stem)
+    # The heading holds the name and the position.
+    account = Account(path.name, row_count=1)
+    account.add(Fate.HEADER, np.array(["log"]))
+    entries = Entries(account)
+    log = Log(path.stem, entries=entries)
     log.lon, log.lat = _position(root, path.name, notices)
-    log.water_table_m = _water_table_m(root, log.name, notices)
-    log.bottoms_m, log.soils = _layers(root, dialect, path.name)
+    log.water_table_m = _water_table_m(root, log.name, entries, notices)
+    log.bottoms_m, log.soils = _layers(root, dialect, path, entries, notices)
 
-    tests = _usable_tests(root, path, notices)
+    tests = _usable_tests(root, path, entries, notices)
     _require_likely_unit(tests.penetration, dialect.penetration_unit, version=version, place=path.name)
     penetration_m = tests.penetration * _METRES_PER_UNIT[dialect.penetration_unit]
     log.test_depth_m = tests.start_m + np.minimum(penetration_m, _STANDARD_PENETRATION_M) / 2
@@ -116,12 +122,24 @@ def _angle_deg(root: Element, axis: str, place: str) -> float:
     return sum([degrees, minutes / 60, seconds / 3600])
 
 
-def _water_table_m(root: Element, log_name: str, notices: Notices) -> float:
+def _counted(kind: str, count: int, account: Account) -> Array:
+    """Names for a file's elements of one kind, in its order. They join the account's rows."""
+    account.row_count = (account.row_count or 0) + count
+    return np.array([f"{kind} {number}" for number in range(1, count + 1)], dtype=object)
+
+
+def _water_table_m(root: Element, log_name: str, entries: Entries, notices: Notices) -> float:
     """The shallowest of the levels that were read."""
     levels_m = np.array([_number(level, "孔内水位_孔内水位", log_name) for level in root.iter("孔内水位")])
-    known_m = np.unique(levels_m[is_water_level(levels_m)])
+    names = _counted("water", len(levels_m), entries.account)
+    is_known = is_water_level(levels_m)
+    entries.account.add(Fate.NO_VALUE, names[~is_known])
+    known_m = np.unique(levels_m[is_known])
     if not len(known_m):
         return np.nan
+    is_shallowest = levels_m == known_m[0]
+    entries.water_levels = names[is_shallowest]
+    entries.account.add(Fate.REPEATED, names[is_known & ~is_shallowest])
     if len(known_m) > 1:
         message = Message(
             "borehole.several_water_levels",
@@ -133,22 +151,30 @@ def _water_table_m(root: Element, log_name: str, notices: Notices) -> float:
     return float(known_m[0])
 
 
-def _layers(root: Element, dialect: _Dialect, place: str) -> tuple[Floats, list[str]]:
+def _layers(
+    root: Element, dialect: _Dialect, path: Path, entries: Entries, notices: Notices
+) -> tuple[Floats, list[str]]:
     """The bottom and the soil of each layer, from the top down."""
     tag = dialect.layer_tag
-    layers = []
-    for layer in root.iter(tag):
-        bottom_m = _number(layer, f"{tag}_下端深度", place)
-        soil = _text(layer, f"{tag}_{dialect.soil_tag}")
-        if bottom_m > 0:
-            layers.append((bottom_m, soil))
-    layers.sort()
-    bottoms_m = np.array([bottom_m for bottom_m, _ in layers])
-    soils = [soil for _, soil in layers]
-    return bottoms_m, soils
+    layers = list(root.iter(tag))
+    bottoms_m = np.array([_number(layer, f"{tag}_下端深度", path.name) for layer in layers])
+    soils = np.array([_text(layer, f"{tag}_{dialect.soil_tag}") for layer in layers], dtype=str)
+    names = _counted("layer", len(layers), entries.account)
+
+    has_bottom = bottoms_m > 0
+    entries.account.add(Fate.NO_VALUE, names[~has_bottom])
+    # Templates leave elements that say nothing at all.
+    lost = names[~has_bottom & (soils != "")]
+    message = Message("borehole.layers_left_out", "Layers with no bottom depth were left out.")
+    notices.add(path.stem, "skipped", message, warning=True, count=len(lost), examples=lost)
+
+    order = np.lexsort((soils, bottoms_m))
+    top_down = order[has_bottom[order]]
+    entries.layers = names[top_down]
+    return bottoms_m[top_down], soils[top_down].tolist()
 
 
-def _usable_tests(root: Element, path: Path, notices: Notices) -> _Tests:
+def _usable_tests(root: Element, path: Path, entries: Entries, notices: Notices) -> _Tests:
     rows = []
     for test in root.iter("標準貫入試験"):
         rows.append([_number(test, tag, path.name) for tag in _TEST_TAGS])
@@ -158,11 +184,15 @@ def _usable_tests(root: Element, path: Path, notices: Notices) -> _Tests:
     has_figures = (figures >= 0).all(axis=1)
     was_driven = blows + penetration > 0
     is_usable = has_figures & was_driven
+    names = _counted("test", len(figures), entries.account)
+    left_out = names[~is_usable]
+    entries.account.add(Fate.NO_VALUE, left_out)
     message = Message("borehole.tests_left_out", "Penetration tests with blank or negative figures were left out.")
-    notices.add(path.stem, "skipped", message, warning=True, count=int((~is_usable).sum()))
+    notices.add(path.stem, "skipped", message, warning=True, count=len(left_out), examples=left_out)
 
     usable = np.flatnonzero(is_usable)
     top_down = usable[np.argsort(start_m[usable])]
+    entries.tests = names[top_down]
     return _Tests(start_m[top_down], blows[top_down], penetration[top_down])
 
 

@@ -12,6 +12,7 @@ from higai_layers.arrays import Array, Floats, Ints
 from higai_layers.errors import InputError
 from higai_layers.grid import Grid
 from higai_layers.messages import Message, at
+from higai_layers.notices import Notices
 from higai_layers.read.source import ReadContext
 
 PL_MESH_FILE = "pl.csv"
@@ -23,8 +24,10 @@ def pl_mesh_csv(survey: Survey, options: LiquefyOptions, reading: ReadContext) -
     grid = Grid.jis(options.mesh)
     models = None
     if options.ground_models:
-        models = read_ground_models(options.ground_models, survey.logs, options.mesh, reading)
+        models = read_ground_models(options.ground_models, survey, options.mesh, reading)
     cells = assign_logs(grid, survey, options.within_km, models)
+    if options.within_km:
+        _note_unplaced_logs(survey, cells, reading.notices)
     lon, lat = grid.centres(cells.keys)
     pga_gal = survey.pga_gal_at(lon, lat)
 
@@ -44,6 +47,14 @@ def pl_mesh_csv(survey: Survey, options: LiquefyOptions, reading: ReadContext) -
     columns = _columns(survey, cells, pga_gal=pga_gal, pl=pl)
     history = history_lines("liquefy", _steps(survey, options), reading.files)
     return mesh_csv(grid, cells.keys, columns, history)
+
+
+def _note_unplaced_logs(survey: Survey, cells: Assignment, notices: Notices) -> None:
+    unassigned = np.setdiff1d(list(survey.profiles), cells.log)
+    unplaced = unassigned[np.isnan(survey.lon + survey.lat)[unassigned]]
+    names = [survey.logs[index].name for index in unplaced]
+    message = Message("liquefy.unplaced_logs", "Logs with no position stand for no cell. Add latitude and longitude.")
+    notices.add(PL_MESH_FILE, "no_geometry", message, warning=True, count=len(names), examples=names)
 
 
 def _pl_by_method(survey: Survey, log_of_cell: Ints, pga_gal: Floats) -> Floats:

@@ -5,8 +5,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from higai.ground.boreholes.log import TESTED, Log, is_water_level
+from higai.ground.boreholes.log import TESTED, Entries, Log, is_water_level
 from higai.hazard.soil import SOIL_BOUNDS
+from higai.inputs.fixed_units import column_with_unit, require_unit
 from higai_layers.arrays import Floats, Ints
 from higai_layers.bounds import Bounds
 from higai_layers.errors import InputError, reason
@@ -30,16 +31,27 @@ _SPELLINGS = {
     "plasticity_index": ("塑性指数", "Ip"),
     "unit_weight_kn_m3": ("単位体積重量",),
 }
+_UNITS = {
+    "depth_m": "m",
+    "water_table_m": "m",
+    "bottom_m": "m",
+    "fines_pct": "%",
+    "d50_mm": "mm",
+    "d10_mm": "mm",
+    "unit_weight_kn_m3": "kn/m3",
+    "load_pga_gal": "gal",
+}
 _BOUNDS = {**SOIL_BOUNDS, "depth_m": Bounds(0.001, 2000), "unit_weight_kn_m3": Bounds(10, 30)}
 # How far below a log's only test the next is taken to be.
 _LONE_TEST_STEP_M = 1.0
 
 
-def read_plain(path: Path, reading: ReadContext) -> list[Log]:
+def read_plain(path: Path, reading: ReadContext, use: str) -> list[Log]:
     """A log whose rows cannot be used has a `fault`."""
-    table = read_table(path, reading, hints=_header_hints())
+    table = read_table(path, reading, hints=_header_hints(), use=use)
     reading.files.append(path)
-    table.required("depth_m", *_SPELLINGS["depth_m"])
+    _depth_column(table)
+    _require_units(table)
     rows_by_log = _rows_by_log(table, default_name=path.stem)
     lon, lat = _positions(table, path, reading)
     logs = []
@@ -48,6 +60,7 @@ def read_plain(path: Path, reading: ReadContext) -> list[Log]:
             log = _log(name, table.take(rows), lon[rows], lat[rows])
         except InputError as error:
             log = Log(name, fault=reason(error))
+        log.entries = Entries(table.account, tests=table.rows[rows])
         logs.append(log)
     return logs
 
@@ -60,7 +73,18 @@ def _header_hints() -> list[str]:
 
 
 def _column(table: Table, key: str) -> str | None:
-    return table.optional(key, *_SPELLINGS.get(key, ()))
+    return column_with_unit(table, key, *_SPELLINGS.get(key, ()))
+
+
+def _depth_column(table: Table) -> str:
+    return _column(table, "depth_m") or table.name("depth_m")
+
+
+def _require_units(table: Table) -> None:
+    for key, unit in _UNITS.items():
+        column = _column(table, key)
+        if column:
+            require_unit(table, column, unit)
 
 
 def _texts(table: Table, key: str) -> list[str]:
@@ -111,7 +135,7 @@ def _log(name: str, table: Table, lon: Floats, lat: Floats) -> Log:
 
 
 def _test_depths_m(table: Table) -> Floats:
-    column = table.required("depth_m", *_SPELLINGS["depth_m"])
+    column = _depth_column(table)
     depth_m = table.numbers(column, blanks=False, bounds=_BOUNDS["depth_m"])
     is_out_of_order = np.diff(depth_m, prepend=0) <= 0
     fault = Message(

@@ -10,7 +10,7 @@ from higai.ground.boreholes.slices import Slices, cut_into_slices
 from higai.ground.boreholes.soils import SoilType
 from higai.hazard.liquefaction import depth_weights, weighted_pl
 from higai.hazard.soil import DEEPEST_M, Method, Soil
-from higai_layers.arrays import Bools, Floats
+from higai_layers.arrays import Bools, Floats, Ints
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at, listing
 from higai_layers.notices import Notices
@@ -33,6 +33,9 @@ class Profile:
     granular: Bools
     # What was assumed for each slice.
     assumed: list[Message]
+    # The index of each slice's test and layer in the log.
+    test: Ints
+    layer: Ints
 
     def weights(self, method: Method, soil: Soil | None = None) -> Floats:
         """Each slice's weight in PL: 0 unless it passes the screen. `soil` is screened in place of the log's own."""
@@ -88,6 +91,8 @@ def make_profile(
         soil=_stressed_soil(slices, properties, water_table_m),
         granular=properties.is_granular,
         assumed=[properties.assumed_for(index) for index in range(len(slices.top_m))],
+        test=slices.test,
+        layer=slices.layer,
     )
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from higai.ground.boreholes.log import Log
 from higai.ground.boreholes.mlit import read_mlit
 from higai.ground.boreholes.plain import read_plain
+from higai.ground.unread import abandon, tell_apart, unread_file
 from higai.hazard.liquefaction import resolve_method
 from higai.hazard.soil import Method
 from higai.inputs.sources import resolve
@@ -19,22 +20,28 @@ from higai_layers.read.source import ReadContext
 from higai_layers.read.table_file import TABLE_SUFFIXES
 from higai_layers.read.text import require_file
 
+_METHODS_OF_MAGNITUDE = {"aij2001", "aij2019"}
+_METHODS_OF_MOTION_TYPE = {"jra1996", "jra2002", "jra2012", "jra2017"}
 
-def read_logs(paths: Sequence[Path], reading: ReadContext) -> list[Log]:
+
+def read_logs(paths: Sequence[Path], reading: ReadContext, use: str) -> list[Log]:
     """Every log, under a name of its own. One that cannot be read has a `fault`."""
     files: list[Path] = []
     for path in paths:
-        files += _log_files(path)
+        files += _log_files(path, reading.notices)
     logs: list[Log] = []
+    accounts = {}
     for file in dict.fromkeys(files):
-        logs += _read_file(file, reading)
+        logs += _read_file(file, reading, use)
+        accounts[file] = reading.accounts[-1]
+    tell_apart(accounts)
     names = unique_names(log.name for log in logs)
     for log, name in zip(logs, names, strict=True):
         log.name = name
     return logs
 
 
-def _log_files(path: Path) -> list[Path]:
+def _log_files(path: Path, notices: Notices) -> list[Path]:
     """A folder stands for the XML files in and below it or, if it has none, for its tables."""
     require_file(path)
     if not path.is_dir():
@@ -45,16 +52,30 @@ def _log_files(path: Path) -> list[Path]:
     if not xml_files and not tables:
         fault = Message("borehole.empty_folder", "the folder holds no XML logs and no tables. Check the path.")
         raise InputError(at(str(path), fault))
+    if xml_files:
+        message = Message(
+            "borehole.tables_passed_over",
+            "The folder holds XML logs, so its tables were not read. Name any that is a log.",
+        )
+        names = [table.name for table in tables]
+        notices.add(path.name, "skipped", message, warning=True, count=len(names), examples=names)
     return xml_files or tables
 
 
-def _read_file(path: Path, reading: ReadContext) -> list[Log]:
+def _read_file(path: Path, reading: ReadContext, use: str) -> list[Log]:
+    """The file's account is kept, whether or not it can be read."""
+    account_count = len(reading.accounts)
     try:
         if path.suffix.lower() == ".xml":
             reading.files.append(path)
-            return [read_mlit(path, reading.notices)]
-        return read_plain(path, reading)
+            log = read_mlit(path, reading.notices)
+            reading.keep(log.entries.account, use)
+            return [log]
+        return read_plain(path, reading, use)
     except InputError as error:
+        if len(reading.accounts) == account_count:
+            reading.keep(unread_file(path), use)
+        abandon(reading.accounts[-1])
         return [Log(path.stem, fault=reason(error))]
 
 
@@ -84,6 +105,14 @@ def read_methods(
     for method in methods:
         _note_source(method, reading.notices)
     return methods
+
+
+def takes_magnitude(method_names: Sequence[str]) -> bool:
+    return not _METHODS_OF_MAGNITUDE.isdisjoint(method_names)
+
+
+def takes_motion_type(method_names: Sequence[str]) -> bool:
+    return not _METHODS_OF_MOTION_TYPE.isdisjoint(method_names)
 
 
 def _note_source(method: Method, notices: Notices) -> None:

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
+from higai.inputs.fixed_units import require_unit
+from higai_layers.accounts import Fate
 from higai_layers.bounds import Bounds
 from higai_layers.messages import Message
-from higai_layers.notices import Notices
 from higai_layers.read.names import fold
 from higai_layers.read.source import ReadContext
 from higai_layers.read.table import Table
@@ -15,6 +16,7 @@ from higai_layers.read.table_file import read_table
 
 PACKAGED_SOILS = Path(__file__).parent / "soils.csv"
 KINDS = ("sand", "clay", "rock")
+_UNITS = {"wet_kn_m3": "kn/m3", "saturated_kn_m3": "kn/m3", "d50_mm": "mm", "fines_pct": "%"}
 
 
 @dataclass(frozen=True)
@@ -30,9 +32,18 @@ class SoilType:
     fines_pct: float = np.nan
 
 
-def read_soils(path: Path | None, notices: Notices) -> list[SoilType]:
+def read_soils(path: Path | None, reading: ReadContext, use: str) -> list[SoilType]:
     """The user's table, or else the packaged one."""
-    table = read_table(path or PACKAGED_SOILS, ReadContext(notices), hints=["soil", "kind"])
+    if path is None:
+        return _read_soil_table(PACKAGED_SOILS, ReadContext(reading.notices), use)
+    reading.files.append(path)
+    return _read_soil_table(path, reading, use)
+
+
+def _read_soil_table(path: Path, reading: ReadContext, use: str) -> list[SoilType]:
+    table = read_table(path, reading, hints=["soil", "kind"], use=use)
+    for column, unit in _UNITS.items():
+        require_unit(table, table.name(column), unit)
     names = table.texts("soil")
     kinds = _read_kinds(table)
     _require_distinct_names(table, names)
@@ -42,6 +53,8 @@ def read_soils(path: Path | None, notices: Notices) -> list[SoilType]:
     fines_pct = table.numbers("fines_pct", bounds=Bounds(0, 100))
     sources = table.texts("source") if table.optional("source") else [table.label] * len(table)
     rows = zip(names, kinds, sources, wet_kn_m3, saturated_kn_m3, d50_mm, fines_pct, strict=True)
+    # Every name is tried on every layer.
+    table.claim(Fate.USED)
     return [SoilType(*row) for row in rows]
 
 

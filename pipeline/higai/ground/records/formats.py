@@ -8,10 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from higai.inputs.fixed_units import require_unit
+from higai_layers.accounts import Account, Fate
 from higai_layers.arrays import Floats
 from higai_layers.errors import InputError, faults_at
 from higai_layers.messages import Message, at
 from higai_layers.read.source import ReadContext
+from higai_layers.read.table import Table
 from higai_layers.read.table_file import read_table
 from higai_layers.read.text import read_text
 
@@ -22,6 +25,12 @@ _NIED_SUFFIX = re.compile(r"\.(NS|EW|UD)(?P<sensor>[12]?)", re.IGNORECASE)
 _NIED_SENSORS = {"1": " borehole", "2": " surface"}
 _NIED_HEADER_LINES = 17
 _NIED_KEY_WIDTH = 18
+# What the reconciliation calls the command's arguments.
+USE = "files"
+_JMA_RATE = re.compile(r"(\d+(?:\.\d*)?)\s*(?:Hz|$)", re.IGNORECASE)
+# Wider than any recorder's range.
+_LEAST_RATE_HZ = 1
+_MOST_RATE_HZ = 100_000
 # How far the data's peak may lie from the header's: this share of it, and this much more.
 _PEAK_TOLERANCE_SHARE = 0.05
 _PEAK_TOLERANCE_GAL = 0.01
@@ -52,10 +61,23 @@ def _files_of_record(path: Path) -> tuple[Path, ...]:
     return tuple(path.with_suffix(suffix) for suffix in suffixes)
 
 
-def read_record(files: tuple[Path, ...]) -> Record:
+def read_record(files: tuple[Path, ...], reading: ReadContext | None = None) -> Record:
+    """`reading` keeps an account of each file that is opened, in their order."""
+    reading = reading or ReadContext()
     if len(files) == 1:
-        return _read_jma(files[0])
-    return _read_nied(files)
+        return _read_jma(files[0], reading)
+    return _read_nied(files, reading)
+
+
+def _require_possible_rate(rate_hz: float) -> None:
+    if not _LEAST_RATE_HZ <= rate_hz <= _MOST_RATE_HZ:
+        raise InputError(
+            Message(
+                "record.impossible_rate",
+                "a sampling rate of {rate_hz:g} Hz is not possible. Correct the header.",
+                rate_hz=rate_hz,
+            )
+        )
 
 
 class _NiedComponent(NamedTuple):
@@ -69,8 +91,8 @@ class _NiedComponent(NamedTuple):
     gal: Floats
 
 
-def _read_nied(files: tuple[Path, ...]) -> Record:
-    components = [_read_component(path) for path in files]
+def _read_nied(files: tuple[Path, ...], reading: ReadContext) -> Record:
+    components = [_read_component(path, reading) for path in files]
     first_file = files[0]
     recordings = {(each.station, each.start_time, each.rate_hz, len(each.gal)) for each in components}
     if len(recordings) > 1:
@@ -87,17 +109,38 @@ def _read_nied(files: tuple[Path, ...]) -> Record:
     )
 
 
-def _read_component(path: Path) -> _NiedComponent:
+def _read_component(path: Path, reading: ReadContext) -> _NiedComponent:
     lines = read_text(path).splitlines()
+    account = Account(path.name, row_count=len(lines))
+    reading.keep(account, USE)
     try:
         component = _parse_component(lines)
     except (KeyError, ValueError, ZeroDivisionError) as error:
         fault = Message("record.not_nied", "not a K-NET or KiK-net ASCII file ({error}). Copy it again.", error=error)
         raise InputError(at(path.name, fault)) from None
     with faults_at(path.name):
+        _require_possible_rate(component.rate_hz)
         _require_stated_length(component)
         _require_stated_peak(component)
+    _claim_lines(lines, account)
     return component
+
+
+def _claim_lines(lines: list[str], account: Account) -> None:
+    numbers = np.arange(1, len(lines) + 1)
+    is_header = numbers <= _NIED_HEADER_LINES
+    is_blank = np.char.strip(lines) == ""
+    account.add(Fate.HEADER, numbers[is_header])
+    account.add(Fate.BLANK, numbers[~is_header & is_blank])
+    account.add(Fate.USED, numbers[~is_header & ~is_blank])
+
+
+def _finite(text: str) -> float:
+    """`float` would take "nan" and "inf" too."""
+    number = float(text)
+    if not np.isfinite(number):
+        raise ValueError(text)
+    return number
 
 
 def _parse_component(lines: list[str]) -> _NiedComponent:
@@ -106,12 +149,12 @@ def _parse_component(lines: list[str]) -> _NiedComponent:
         key = line[:_NIED_KEY_WIDTH].strip()
         header[key] = line[_NIED_KEY_WIDTH:].strip()
     rate_hz = float(header["Sampling Freq(Hz)"].removesuffix("Hz"))
-    duration_s = float(header["Duration Time(s)"])
+    duration_s = _finite(header["Duration Time(s)"])
     scale_parts = header["Scale Factor"].split("(gal)/")
-    scale_gal, scale_counts = [float(part) for part in scale_parts]
+    scale_gal, scale_counts = [_finite(part) for part in scale_parts]
     station = header["Station Code"]
     start_time = header["Record Time"]
-    peak_gal = float(header["Max. Acc. (gal)"])
+    peak_gal = _finite(header["Max. Acc. (gal)"])
 
     body = " ".join(lines[_NIED_HEADER_LINES:])
     counts = np.array(body.split(), dtype=float)
@@ -152,24 +195,26 @@ def _require_stated_peak(component: _NiedComponent) -> None:
     )
 
 
-def _read_jma(path: Path) -> Record:
+def _read_jma(path: Path, reading: ReadContext) -> Record:
     if path.suffix.lower() not in _JMA_SUFFIXES:
         fault = Message(
             "record.unknown_format",
             "not a record that higai reads. Give JMA's .csv, or NIED's .NS, .EW and .UD files.",
         )
         raise InputError(at(path.name, fault))
-    table = read_table(path, ReadContext(), hints=COMPONENTS)
+    table = read_table(path, reading, hints=COMPONENTS, use=USE)
     header = "\n".join(table.preamble)
-    rate_hz = float(_jma_field(header, r"SAMPLING RATE\s*=\s*([\d.]+)") or 0)
+    rate_text = _jma_field(header, r"SAMPLING RATE\s*=[ \t]*([^\n]*)")
     unit = _jma_field(header, r"UNIT\s*=\s*(\S*)")
-    if not rate_hz or not unit.lower().startswith("gal"):
+    if not rate_text or not unit.lower().startswith("gal"):
         fault = Message(
             "record.not_jma", "the header lacks SAMPLING RATE= or UNIT = gal. Give a record in JMA's CSV form."
         )
         raise InputError(at(path.name, fault))
 
-    gal = np.stack([table.numbers(component, blanks=False) for component in COMPONENTS])
+    with faults_at(path.name):
+        rate_hz = _jma_rate_hz(rate_text)
+    gal = np.stack([_jma_component_gal(table, component) for component in COMPONENTS])
     # The format states no length, but JMA's records are whole seconds long.
     if len(table) % rate_hz:
         fault = Message(
@@ -179,7 +224,24 @@ def _read_jma(path: Path) -> Record:
         )
         raise InputError(at(path.name, fault))
     station = _jma_field(header, r"SITE CODE\s*=\s*([^,\n]*)").strip()
+    table.claim(Fate.USED)
     return Record(name=path.stem, station=station, interval_s=1 / rate_hz, gal=gal)
+
+
+def _jma_rate_hz(text: str) -> float:
+    found = _JMA_RATE.match(text)
+    if found is None:
+        raise InputError(
+            Message("record.not_a_rate", "SAMPLING RATE= {text!r} is not a rate. Write it as 100Hz.", text=text)
+        )
+    rate_hz = float(found[1])
+    _require_possible_rate(rate_hz)
+    return rate_hz
+
+
+def _jma_component_gal(table: Table, component: str) -> Floats:
+    require_unit(table, table.name(component), "gal")
+    return table.numbers(component, blanks=False)
 
 
 def _jma_field(header: str, pattern: str) -> str:

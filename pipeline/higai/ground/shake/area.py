@@ -7,15 +7,18 @@ import numpy as np
 import shapely
 
 from higai.ground.cells import cells_around, refuse_too_many_cells
-from higai_layers.arrays import Floats, Ints
+from higai_layers.accounts import Fate
+from higai_layers.arrays import Bools, Floats, Ints
 from higai_layers.crs import Extent, Projection
 from higai_layers.errors import InputError
 from higai_layers.grid import NO_CELL, Grid, cell_keys
 from higai_layers.messages import Message, at
+from higai_layers.notices import Notices
 from higai_layers.overlay import Shapes, overlay
 from higai_layers.read.features import open_layer
 from higai_layers.read.layer import BATCH_SIZE, Layer
 from higai_layers.read.source import ReadContext, Source
+from higai_layers.read.table import Table
 
 _ONLY_NUMBERS = re.compile(r"[-\d.,\s]+")
 
@@ -25,15 +28,15 @@ def area_cells(area: str, grid: Grid, reading: ReadContext) -> Ints:
     if _ONLY_NUMBERS.fullmatch(area):
         return _box_cells(_parse_box(area), grid)
     path = Path(area)
-    layer = open_layer(Source(path.name, path), reading)
-    keys = _layer_cells(layer, grid)
+    layer = open_layer(Source(path.name, path, use="--area"), reading)
+    keys = _layer_cells(layer, grid, reading.notices)
     # One more cell all round, since coasts are drawn simply and assets stand just off them.
     row_steps = np.repeat([-1, 0, 1], 3)
     column_steps = np.tile([-1, 0, 1], 3)
     return cells_around(keys, row_steps=row_steps, column_steps=column_steps)
 
 
-def _layer_cells(layer: Layer, grid: Grid) -> Ints:
+def _layer_cells(layer: Layer, grid: Grid, notices: Notices) -> Ints:
     assert layer.crs is not None
     keys_by_batch = []
     is_polygon_layer = True
@@ -43,6 +46,7 @@ def _layer_cells(layer: Layer, grid: Grid) -> Ints:
         _refuse_too_many(area_m2 / grid.cell_size_m**2)
         pieces = overlay(shapes, [grid], [])
         keys_by_batch.append(pieces.cell_keys[0])
+        _claim_features(batch.table, pieces.size > 0, notices)
         if not len(shapes.polygons):
             is_polygon_layer = False
 
@@ -54,6 +58,14 @@ def _layer_cells(layer: Layer, grid: Grid) -> Ints:
     if is_polygon_layer:
         return keys
     return _box_cells(grid.extent(keys), grid)
+
+
+def _claim_features(table: Table, is_placed: Bools, notices: Notices) -> None:
+    table.claim(Fate.USED, is_placed)
+    table.claim(Fate.NO_POSITION, ~is_placed)
+    rows = table.rows[~is_placed]
+    message = Message("shake.area_features_left_out", "Features with no usable geometry are no part of the area.")
+    notices.add(table.label, "no_geometry", message, warning=True, count=len(rows), examples=rows)
 
 
 def _parse_box(text: str) -> Extent:

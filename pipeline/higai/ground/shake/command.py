@@ -5,14 +5,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
+from higai.ground.flag_errors import SHAKE_REMEDIES, remedies_by_flags
 from higai.ground.mesh_file import history_lines, require_replaceable_mesh, write_mesh
 from higai.ground.shake.area import area_cells
 from higai.ground.shake.fault import shake_from_fault
 from higai.ground.shake.shaking import Shaking
-from higai.ground.shake.site import Site, read_site
+from higai.ground.shake.site import Site, is_constant, read_site
 from higai.ground.shake.stations import shake_from_stations
 from higai.inputs.surfaces import SurfaceOpener
+from higai.results.reconciliation import note_unaccounted, reconciliation_table
 from higai_layers.arrays import Floats
 from higai_layers.errors import InputError
 from higai_layers.grid import Grid
@@ -55,13 +58,15 @@ class ShakeResult:
     steps: list[Message]
     spreads: list[Spread]
     notices: Notices
+    reconciliation: pd.DataFrame
 
 
 def make_shake_mesh(options: ShakeOptions) -> ShakeResult:
     """Write the mesh, and return what there is to say of it."""
     _require_one_source(options)
+    _require_mesh_for_column(options)
     require_replaceable_mesh(options.out)
-    with ReadContext() as reading:
+    with remedies_by_flags(SHAKE_REMEDIES), ReadContext() as reading:
         grid = Grid.jis(options.mesh)
         keys = area_cells(options.area, grid, reading)
         reading.extent = grid.extent(keys)
@@ -73,7 +78,9 @@ def make_shake_mesh(options: ShakeOptions) -> ShakeResult:
         history = history_lines("shake", steps, reading.files)
         write_mesh(options.out, grid, keys, columns, history)
     spreads = [_spread(measure, values) for measure, values in columns.items()]
-    return ShakeResult(len(keys), steps, spreads, reading.notices)
+    note_unaccounted(reading.accounts, reading.notices)
+    reconciliation = reconciliation_table(reading.accounts).to_pandas()
+    return ShakeResult(len(keys), steps, spreads, reading.notices, reconciliation)
 
 
 def _require_one_source(options: ShakeOptions) -> None:
@@ -85,6 +92,18 @@ def _require_one_source(options: ShakeOptions) -> None:
             Message(
                 "shake.options",
                 "Give --fault with one of --avs30 and --arv; or --stations, with or without one of those.",
+            )
+        )
+
+
+def _require_mesh_for_column(options: ShakeOptions) -> None:
+    site = options.avs30 or options.arv
+    has_mesh = site and not is_constant(site)
+    if options.column is not None and not has_mesh:
+        raise InputError(
+            Message(
+                "shake.idle_column",
+                "--column picks a column of the file given as --avs30 or --arv, and there is none. Remove it.",
             )
         )
 

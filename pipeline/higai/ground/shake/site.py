@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from higai.hazard.attenuation import pgv_amplification
-from higai.inputs.surfaces import SurfaceKeys, SurfaceOpener, ValueRules
+from higai.inputs.surfaces import SurfaceKeys, SurfaceOpener, ValueRules, is_raster
 from higai_layers.arrays import Floats
 from higai_layers.errors import InputError, reason
 from higai_layers.messages import Message, Text, at, sentences
@@ -61,16 +61,21 @@ class Site:
         return np.where(values > 0, values, np.nan)
 
 
+def is_constant(given: str) -> bool:
+    return given.replace(".", "", 1).isdecimal()
+
+
 def read_site(kind: SiteKind, given: str, column: str | None, opener: SurfaceOpener) -> Site:
     """`given` is a number or a path. For a raster, `column` is the band's name or number."""
     rules = _VALUE_RULES[kind]
-    is_number = given.replace(".", "", 1).isdecimal()
-    if is_number:
+    if is_constant(given):
         label = Message("shake.site_constant", "{quantity} {value} everywhere", quantity=rules.name, value=given)
         return Site(kind, label, constant=float(given))
 
     path = Path(given)
     band = int(column) if column and column.isdecimal() else column
-    opened = opener.open([Source(path.name, path)], SurfaceKeys(column=column, band=band), rules)
+    source = Source(path.name, path, use=f"--{kind}")
+    keys = SurfaceKeys(band=band) if is_raster(source) else SurfaceKeys(column=column)
+    opened = opener.open([source], keys, rules)
     label = Message("shake.site_file", "{quantity} from {file}", quantity=rules.name, file=path.name)
     return Site(kind, label, surface=opened.surface)

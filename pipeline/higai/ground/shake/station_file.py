@@ -5,6 +5,8 @@ from pathlib import Path
 
 import shapely
 
+from higai.hazard.measures import MEASURES
+from higai.inputs.fixed_units import column_with_unit, require_unit, unit_of
 from higai.inputs.hazard_values import COLUMN_NAMES
 from higai_layers.arrays import Floats
 from higai_layers.crs import Projection
@@ -27,9 +29,19 @@ class Stations:
     # The column of each measure that the stations give.
     columns: dict[str, str]
 
+    def unit(self, measure: str) -> str | None:
+        """The unit that the table states for a measure, if that is not higai's own."""
+        if measure == "intensity":
+            return None
+        column = self.columns[measure]
+        stated = unit_of(self.table, column)
+        if stated not in MEASURES[measure].factors:
+            require_unit(self.table, column, MEASURES[measure].unit)
+        return None if stated == MEASURES[measure].unit else stated
+
 
 def read_stations(path: Path, reading: ReadContext) -> Stations:
-    source = Source(path.name, path)
+    source = Source(path.name, path, use="--stations")
     if is_table(source):
         # The columns are kept as text, which tells intensity 6 from 6.0.
         table = open_table(source, reading, _header_hints())
@@ -61,7 +73,7 @@ def _header_hints() -> list[str]:
 def _measure_columns(table: Table) -> dict[str, str]:
     columns = {}
     for measure in _MEASURES:
-        column = table.optional(*COLUMN_NAMES[measure])
+        column = column_with_unit(table, *COLUMN_NAMES[measure])
         if column:
             columns[measure] = column
     if not columns:

@@ -4,15 +4,18 @@ import numpy as np
 
 from higai.hazard.measures import MEASURES
 from higai_layers.arrays import Floats
-from higai_layers.messages import Message, joined
+from higai_layers.messages import Message, joined, plural
 
 
 def error_step(measure: str, errors: Floats, *, unused_count: int, classed: bool) -> Message:
     """`errors` are each station's, when estimated from the others: in intensity, or else in log10."""
     step = _leave_one_out_error(measure, errors[np.isfinite(errors)])
     if unused_count:
-        unused = Message(
-            "shake.unused_stations", "{count} stations lacked a reading or a site value", count=unused_count
+        unused = plural(
+            "shake.unused_stations",
+            "{count} station lacked a reading or a site value",
+            "{count} stations lacked a reading or a site value",
+            count=unused_count,
         )
         step = joined([step, unused], Message("shake.full_stop", ". "))
     if classed:

@@ -3,15 +3,18 @@
 from collections.abc import Container
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from higai.ground.shake.shaking import Shaking, conversion_step
 from higai.ground.shake.site import Site
+from higai.ground.shake.station_fates import Usable, claim_stations
 from higai.ground.shake.station_file import Stations, read_stations
 from higai.ground.shake.station_quality import error_step, unit_warning
 from higai.hazard.conversions import converted
 from higai.hazard.interpolation import NEIGHBOURS, interpolate_stations, leave_one_out
+from higai.hazard.measures import MEASURES
 from higai.inputs.hazard_values import Scale
 from higai_layers.arrays import Bools, Floats
 from higai_layers.errors import InputError
@@ -38,9 +41,13 @@ def shake_from_stations(
 
     values = {}
     steps = _method_steps(path, site, radius_km)
+    usable = []
     for measure in stations.columns:
-        values[measure], measure_steps = interpolation.of(measure)
-        steps += measure_steps
+        interpolated = interpolation.of(measure)
+        values[measure] = interpolated.values
+        steps += interpolated.steps
+        usable.append(interpolated.usable)
+    steps += claim_stations(stations, is_near, usable)
     for measure in _ORIGINS:
         if measure not in stations.columns:
             origin = _best_origin(measure, given=stations.columns)
@@ -87,6 +94,14 @@ def _best_origin(measure: str, given: Container[str]) -> str:
     return last_resort
 
 
+class _Interpolated(NamedTuple):
+    """A measure at each place, and what the history says of it."""
+
+    values: Floats
+    steps: list[Message]
+    usable: Usable
+
+
 @dataclass
 class _Interpolation:
     """From the stations to the places at `lon` and `lat`."""
@@ -98,10 +113,12 @@ class _Interpolation:
     lat: Floats
     radius_km: float
 
-    def of(self, measure: str) -> tuple[Floats, list[Message]]:
-        """A measure that the stations give, at each place; and what the history says of it."""
+    def of(self, measure: str) -> _Interpolated:
+        """For a measure that the stations give."""
         stations = self.stations
-        readings, classed = Scale(measure).read_column(stations.table, stations.columns[measure])
+        unit = stations.unit(measure)
+        scale = Scale(measure, factor=MEASURES[measure].factors[unit] if unit else 1.0)
+        readings, classed = scale.read_column(stations.table, stations.columns[measure])
         station_amplification = self._amplification(measure, stations.lon, stations.lat)
         place_amplification = self._amplification(measure, self.lon, self.lat)
 
@@ -124,10 +141,15 @@ class _Interpolation:
         errors = _to_field(measure, estimates) - _to_field(measure, readings)
         unused_count = int(np.isnan(station_field[self.is_near]).sum())
         steps = [error_step(measure, errors[self.is_near], unused_count=unused_count, classed=classed)]
+        if unit:
+            steps.append(
+                Message("shake.unit", "{measure} was converted from its stated unit {unit}", measure=measure, unit=unit)
+            )
         warning = unit_warning(measure, readings[self.is_near])
         if warning:
             steps.append(warning)
-        return values, steps
+        usable = Usable(has_reading=np.isfinite(_to_field(measure, readings)), is_used=np.isfinite(station_field))
+        return _Interpolated(values, steps, usable)
 
     def _amplification(self, measure: str, lon: Floats, lat: Floats) -> Floats | None:
         """None where the measure is interpolated at the surface."""

@@ -5,8 +5,9 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from higai.ground.boreholes.reading import read_methods
+from higai.ground.boreholes.reading import read_methods, takes_magnitude, takes_motion_type
 from higai.inputs.hazard_curve import HazardCurve, read_hazard_curve
+from higai.inputs.study_keys import NO_COUNTERMEASURES, note_idle_keys
 from higai.language import both
 from higai.present.legends import UNASSESSED, damage_legend
 from higai.studies.liquefaction.grounds import read_grounds
@@ -33,6 +34,7 @@ _NEGLIGIBLE_SHARE = 0.01
 def compute(spec: LiquefactionSpec, context: StudyContext) -> LiquefactionResult:
     hazard = read_hazard_curve(spec.hazard, "pga", context.folder, context.place("hazard"), context.reading)
     methods = read_methods(spec.methods, context.folder, spec.magnitude, spec.motion_type, context.reading)
+    _note_idle_keys(spec, context)
     grounds, every_log = read_grounds(spec, methods, context)
 
     pga_gal = _simulated_gal(hazard, spec.pga_step_gal)
@@ -59,6 +61,22 @@ def _simulated_gal(hazard: HazardCurve, step_gal: float) -> Floats:
     reach_gal = min(events.level[matters].max(), _STRONGEST_GAL)
     step_count = np.ceil(reach_gal / step_gal)
     return np.arange(step_count + 1) * step_gal
+
+
+def _note_idle_keys(spec: LiquefactionSpec, context: StudyContext) -> None:
+    place = context.file_name
+    notices = context.notices
+    reason = Message("study.idle.method", "None of the `methods` uses it.")
+    if not takes_magnitude(spec.methods):
+        note_idle_keys(spec, ["magnitude"], reason, place, notices)
+    if not takes_motion_type(spec.methods):
+        note_idle_keys(spec, ["motion_type"], reason, place, notices)
+    if not spec.countermeasures:
+        note_idle_keys(spec, ["economics"], NO_COUNTERMEASURES, place, notices)
+    reason = Message("study.idle.depths", "It only says where `n_at_least` and `n_added` apply.")
+    for name, works in spec.countermeasures.items():
+        if not (works.n_at_least or works.n_added):
+            note_idle_keys(works, ["depths_m"], reason, context.place(f"countermeasures.{name}"), notices)
 
 
 def _note_default_damage_ratio(spec: LiquefactionSpec, notices: Notices) -> None:

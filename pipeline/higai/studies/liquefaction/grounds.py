@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from higai.ground.boreholes.fates import claim_log, claim_profile
 from higai.ground.boreholes.log import Log
 from higai.ground.boreholes.profile import Profile, make_profile
 from higai.ground.boreholes.reading import read_logs
@@ -13,6 +14,7 @@ from higai.hazard.soil import Method
 from higai.inputs.sources import resolve, resolve_all
 from higai.studies.liquefaction.spec import Countermeasure, LiquefactionSpec
 from higai.studies.protocol import StudyContext
+from higai_layers.accounts import Fate
 from higai_layers.errors import InputError, reason
 from higai_layers.messages import Message, at
 from higai_layers.notices import Notices
@@ -37,19 +39,24 @@ def read_grounds(
     spec: LiquefactionSpec, methods: list[Method], context: StudyContext
 ) -> tuple[list[Ground], pd.DataFrame]:
     """The ground of each usable log; and a row for every log, with the reason if it was left out."""
-    soils = _read_soil_types(spec, context)
+    soils_path = resolve(context.folder, spec.soils) if spec.soils else None
+    soils = read_soils(soils_path, context.reading, context.place("soils"))
     grounds = []
     faults = []
     rows = []
-    for log in read_logs(resolve_all(context.folder, spec.logs), context.reading):
+    for log in read_logs(resolve_all(context.folder, spec.logs), context.reading, context.place("logs")):
         row: dict[str, object] = {"log": log.name, "lat": log.lat, "lon": log.lon, "reason": None}
         try:
-            grounds.append(_ground_of(log, spec, soils, methods, context.notices))
+            ground = _ground_of(log, spec, soils, methods, context.notices)
         except InputError as error:
             fault = reason(error)
             faults.append(fault)
             context.notices.add(log.name, "skipped", fault, warning=True)
             row["reason"] = str(fault)
+            claim_log(log, Fate.UNASSESSED)
+        else:
+            grounds.append(ground)
+            claim_profile(ground.as_it_is, context.notices)
         rows.append(row)
     if not grounds:
         raise InputError(*faults)
@@ -60,14 +67,6 @@ def read_grounds(
         )
         context.notices.add(_DIRECT, "assumed", message, warning=True)
     return grounds, pd.DataFrame(rows)
-
-
-def _read_soil_types(spec: LiquefactionSpec, context: StudyContext) -> list[SoilType]:
-    if not spec.soils:
-        return read_soils(None, context.notices)
-    path = resolve(context.folder, spec.soils)
-    context.reading.files.append(path)
-    return read_soils(path, context.notices)
 
 
 def _ground_of(

@@ -3,6 +3,7 @@
 import numpy as np
 import pyarrow.compute as pc
 
+from higai.inputs.fixed_units import require_unit
 from higai_layers.arrays import Floats
 from higai_layers.bounds import Bounds
 from higai_layers.messages import Message
@@ -25,6 +26,10 @@ def read_chainage_km(table: Table, column: str) -> Floats:
     further_m, _ = to_numbers(pc.struct_field(parts, "m"))
     plain_km, _ = to_numbers(text, affixes=("km", "kp", "ch"))
     plain_m, _ = to_numbers(text, affixes=("m",))
+
+    bare_numbers, _ = to_numbers(text)
+    if (bare_numbers > 0).any():
+        require_unit(table, column, "km")
 
     chainage_km = whole_km + further_m / 1000
     for other_reading_km in (plain_km, plain_m * _KM_PER_M):

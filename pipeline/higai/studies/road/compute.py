@@ -1,9 +1,11 @@
 """The road study, step by step."""
 
+import pandas as pd
 import pyarrow as pa
 from pyproj import CRS
 
 from higai.inputs.sources import resolve
+from higai.inputs.study_keys import NO_COUNTERMEASURES, note_idle_keys
 from higai.language import both
 from higai.present.legends import UNASSESSED
 from higai.risk.road_closure import COSTS_TEXT, RoadCosts, road_costs
@@ -17,7 +19,7 @@ from higai.studies.road.result import RoadResult
 from higai.studies.road.route import place_on_route
 from higai.studies.road.scores_file import read_scores, score_table
 from higai.studies.road.sheets import SHEETS_TEXT, Sheet, packaged_sheets
-from higai.studies.road.sites import band_legend, note_sites, site_columns, summary_table
+from higai.studies.road.sites import band_legend, claim_sites, note_sites, site_columns, summary_table
 from higai.studies.road.spec import RoadSpec
 from higai.studies.road.survey import read_survey
 from higai_layers.crs import JGD2011
@@ -32,18 +34,22 @@ def compute(spec: RoadSpec, context: StudyContext) -> RoadResult:
     _note_packaged_costs(spec, context.notices)
     sheets = _sheets_in_use(spec, context)
     features = read_features(spec.sites, "sites", context, hints=[*IDENTITY_COLUMNS, *NUMBER_COLUMNS])
-    survey = read_survey(features, sheets)
+    survey = read_survey(features, sheets, costs.currency)
     sites = features.with_columns(site_columns(spec, survey, sheets, costs))
     if sites["annual_loss"].isna().all():
         fault = Message("road.no_sites", "no site could be assessed. Each is incomplete or fails the screening.")
         raise InputError(at(features.table.label, fault))
     note_sites(sites, context.notices)
+    claim_sites(features.table, sites)
+    _note_idle_keys(spec, sites, context)
 
     tables = {"summary": summary_table(sites, costs), "sites": sites, "scores": score_table(sheets)}
     if sites["chainage_km"].notna().any():
         tables["kilometres"] = kilometre_table(spec, sites, context.notices)
     if spec.countermeasures and spec.economics:
-        tables["countermeasures"] = countermeasure_table(spec.countermeasures, spec.economics, sites, context)
+        tables["countermeasures"] = countermeasure_table(
+            spec.countermeasures, spec.economics, sites, costs.currency, context
+        )
     if spec.refit:
         tables.update(refit_tables(survey, sheets, context.notices))
 
@@ -52,20 +58,28 @@ def compute(spec: RoadSpec, context: StudyContext) -> RoadResult:
     if spec.route:
         points, route = place_on_route(spec.route, survey.chainage_km, features.table.rows, context)
         layers["sites"] = _site_layer(points, JGD2011, costs)
-    elif features.crs:
-        layers["sites"] = _site_layer(features.batch.geometry, features.crs, costs)
+    elif crs := features.mappable_crs():
+        layers["sites"] = _site_layer(features.batch.geometry, crs, costs)
     coefficients = {"sheets": SHEETS_TEXT, "costs": COSTS_TEXT}
     return RoadResult(tables=tables, layers=layers, coefficients=coefficients, costs=costs, sheets=sheets, route=route)
 
 
 def _sheets_in_use(spec: RoadSpec, context: StudyContext) -> dict[str, Sheet]:
     if spec.scores:
-        return read_scores(resolve(context.folder, spec.scores), context.reading)
+        return read_scores(resolve(context.folder, spec.scores), context.reading, context.place("scores"))
     message = Message(
         "road.packaged_scores", "The scores were fitted to one Nepalese highway's closures by rain, 1997 to 2006."
     )
     context.notices.add("scores", "assumed", message)
     return packaged_sheets()
+
+
+def _note_idle_keys(spec: RoadSpec, sites: pd.DataFrame, context: StudyContext) -> None:
+    if not spec.countermeasures:
+        note_idle_keys(spec, ["economics"], NO_COUNTERMEASURES, context.file_name, context.notices)
+    if sites["chainage_km"].isna().all():
+        reason = Message("study.idle.no_chainage", "No site has a chainage.")
+        note_idle_keys(spec, ["extent_km"], reason, context.file_name, context.notices)
 
 
 def _note_packaged_costs(spec: RoadSpec, notices: Notices) -> None:

@@ -23,11 +23,12 @@ def kilometre_table(spec: RoadSpec, sites: pd.DataFrame, notices: Notices) -> pd
     section_count = len(section_km)
     incomplete = np.bincount(section[inside["status"] == INCOMPLETE], minlength=section_count)
     assessed = np.bincount(section[inside["status"] == ASSESSED], minlength=section_count)
-    is_unknown = (incomplete > 0) & (assessed == 0)
+    site_counts = np.bincount(section, minlength=section_count)
+    is_unknown = (site_counts > 0) & (assessed == 0)
     columns = {
         "from_km": edges_km[:-1],
         "to_km": edges_km[1:],
-        "sites": np.bincount(section, minlength=section_count),
+        "sites": site_counts,
         "incomplete": incomplete,
     }
     for name in ("closures_per_year", "annual_loss"):

@@ -2,7 +2,7 @@
 
 from higai.language import Language
 from higai.studies.road.columns import EVENT
-from higai.studies.road.sites import ALL_TYPES
+from higai.studies.road.sites import ALL_TYPES, UNKNOWN_TYPE
 from higai_layers.messages import Message
 
 _TYPE_LABELS = {
@@ -10,6 +10,7 @@ _TYPE_LABELS = {
     "stream": Message("road.type.stream", "Stream"),
     "riverside": Message("road.type.riverside", "Riverside"),
     EVENT: Message("road.type.event", "Event"),
+    UNKNOWN_TYPE: Message("road.type.unknown", "Unknown"),
     ALL_TYPES: Message("road.type.all", "All"),
 }
 # In a table's cell. As a heading, each is capitalised.
@@ -31,8 +32,6 @@ LOSS_PART_LABELS = {
 
 
 def type_label(site_type: str, t: Language) -> str:
-    if site_type not in _TYPE_LABELS:
-        return str(site_type).capitalize()
     return t.render(_TYPE_LABELS[site_type])
 
 

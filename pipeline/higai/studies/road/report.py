@@ -60,13 +60,14 @@ def _cards(sites: pd.DataFrame, money: MoneyScale, t: Language) -> Cards:
         (t("Without existing works"), sites["annual_loss_without_works"].sum() / money.divisor),
     ]
     parts = []
+    has_scored_sites = (sites["site_type"] != EVENT).any()
     for column, label in LOSS_PART_LABELS.items():
-        if column in sites:
+        if column in sites and has_scored_sites:
             annual_loss = sites[column] * sites["closures_per_year"]
-            parts.append((t.render(label), annual_loss.sum() / money.divisor))
+            parts.append((t.render(label), annual_loss.sum(min_count=1) / money.divisor))
     event_losses = sites.loc[sites["site_type"] == EVENT, "annual_loss"]
     if len(event_losses):
-        parts.append((t("Event sites"), event_losses.sum() / money.divisor))
+        parts.append((t("Event sites"), event_losses.sum(min_count=1) / money.divisor))
     counts = []
     for band in reversed(BANDS):
         site_count = (sites["band"] == band).sum()

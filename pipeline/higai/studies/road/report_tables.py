@@ -13,7 +13,7 @@ from higai.studies.reporting.tables import table_of
 from higai.studies.road.chainage import chainage_text
 from higai.studies.road.labels import band_heading, band_label, type_label
 from higai.studies.road.sheets import Sheet
-from higai.studies.road.sites import BANDS
+from higai.studies.road.sites import BANDS, UNKNOWN_TYPE
 from higai_layers.messages import Message
 
 # These English words have other meanings too.
@@ -26,7 +26,7 @@ _ITEMS_PER_SHEET = 3
 
 
 def _type_labels(site_types: pd.Series, t: Language) -> list[str]:
-    return [type_label(site_type, t) for site_type in site_types]
+    return [type_label(site_type, t) for site_type in site_types.fillna(UNKNOWN_TYPE)]
 
 
 def by_type(summary: pd.DataFrame, costs: RoadCosts, money: MoneyScale, t: Language) -> ReportTable:
@@ -91,7 +91,8 @@ def by_kilometre(kilometres: pd.DataFrame, costs: RoadCosts, t: Language) -> Rep
 
 def countermeasures(works: pd.DataFrame, economics: Economics, costs: RoadCosts, t: Language) -> ReportTable:
     # A dash would say that it is unknown.
-    eirr = works["eirr"].astype(object).where(works["eirr"].notna(), t("none"))
+    has_none = works["eirr"].isna() & works["annual_loss_avoided"].notna()
+    eirr = works["eirr"].astype(object).mask(has_none, t("none"))
     columns = {
         "site": Column(t("Site")),
         "countermeasure": Column(t("Countermeasure")),

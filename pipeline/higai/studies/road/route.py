@@ -9,6 +9,7 @@ import shapely
 from higai.studies.protocol import StudyContext
 from higai.studies.road.spec import RouteSpec
 from higai_layers import wkb
+from higai_layers.accounts import Fate
 from higai_layers.arrays import Bools, Floats, Ints
 from higai_layers.ellipsoid import length_m
 from higai_layers.errors import InputError
@@ -16,6 +17,7 @@ from higai_layers.messages import Message, at
 from higai_layers.notices import Notices
 from higai_layers.overlay.shapes import explode, in_lonlat
 from higai_layers.read.layer import Layer
+from higai_layers.read.table import Table
 
 # Each step of the line is measured with the radii at its middle, so none may be long.
 _LONGEST_STEP_DEG = 0.01
@@ -36,7 +38,7 @@ class PlacedSites(NamedTuple):
 def place_on_route(spec: RouteSpec, chainage_km: Floats, rows: Ints, context: StudyContext) -> PlacedSites:
     """`rows` names the sites in notices."""
     layer = spec.open(context.folder, context.place("route"), context.reading)
-    line = _one_line(layer)
+    line = _one_line(layer, context.notices)
     lon, lat = shapely.get_coordinates(shapely.segmentize(line, _LONGEST_STEP_DEG)).T
     along_km = _distance_along_km(lon, lat)
     length_km = along_km[-1]
@@ -66,11 +68,17 @@ class _Posts(NamedTuple):
         return (chainage_km - self.start_km) / span_km
 
 
-def _one_line(layer: Layer) -> shapely.LineString:
+def _one_line(layer: Layer, notices: Notices) -> shapely.LineString:
     assert layer.crs is not None
-    geometries = in_lonlat(layer.whole(columns=[]).geometry, layer.crs)
-    parts, _ = explode(geometries, np.arange(len(geometries)))
-    lines = parts[shapely.get_dimensions(parts) == wkb.LINE_DIMENSION]
+    batch = layer.whole(columns=[])
+    geometries = in_lonlat(batch.geometry, layer.crs)
+    parts, row_of_part = explode(geometries, batch.table.rows)
+    is_line = (shapely.get_dimensions(parts) == wkb.LINE_DIMENSION) & (shapely.length(parts) > 0)
+    if not is_line.any():
+        fault = Message("road.route_without_line", "no feature is a line of some length. Give the road's centre line.")
+        raise InputError(at(layer.label, fault))
+    _claim_route(batch.table, np.isin(batch.table.rows, row_of_part[is_line]), notices)
+    lines = parts[is_line]
     line = lines[0] if len(lines) == 1 else shapely.line_merge(shapely.multilinestrings(lines), directed=True)
     if shapely.get_type_id(line) != shapely.GeometryType.LINESTRING:
         fault = Message(
@@ -79,6 +87,14 @@ def _one_line(layer: Layer) -> shapely.LineString:
         )
         raise InputError(at(layer.label, fault))
     return line
+
+
+def _claim_route(table: Table, has_line: Bools, notices: Notices) -> None:
+    table.claim(Fate.USED, has_line)
+    table.claim(Fate.NO_POSITION, ~has_line)
+    rows = table.rows[~has_line]
+    message = Message("road.route_not_lines", "Features that are not lines of some length are no part of the route.")
+    notices.add(table.label, "no_geometry", message, count=len(rows), examples=rows)
 
 
 def _distance_along_km(lon: Floats, lat: Floats) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from higai.studies.road.sheets import Sheet, packaged_sheets
+from higai_layers.accounts import Fate
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at, listing
 from higai_layers.read.source import ReadContext
@@ -43,9 +44,9 @@ def score_table(sheets: dict[str, Sheet]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*ScoreKey._fields, "score"])
 
 
-def read_scores(path: Path, reading: ReadContext) -> dict[str, Sheet]:
+def read_scores(path: Path, reading: ReadContext, use: str) -> dict[str, Sheet]:
     """The sheets, with a file's scores in place of those of each sheet that it names."""
-    table = read_table(path, reading, hints=[*ScoreKey._fields, "score"])
+    table = read_table(path, reading, hints=[*ScoreKey._fields, "score"], use=use)
     reading.files.append(path)
     key_columns = [table.texts(name) for name in ScoreKey._fields]
     keys = [ScoreKey(*cells) for cells in zip(*key_columns, strict=True)]
@@ -55,6 +56,10 @@ def read_scores(path: Path, reading: ReadContext) -> dict[str, Sheet]:
     _refuse_stray_keys(table, keys, sheets)
     for site_type in dict.fromkeys(key.type for key in keys):
         sheets[site_type] = _with_scores(site_type, sheets[site_type], scores, table.label)
+        if base_key(site_type) not in scores:
+            message = Message("road.no_base_score", "The {type} sheet has no `base`, so 0 was used.", type=site_type)
+            reading.notices.add(table.label, "assumed", message)
+    table.claim(Fate.USED)
     return sheets
 
 

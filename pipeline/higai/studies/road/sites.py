@@ -11,10 +11,12 @@ from higai.studies.road.columns import EVENT, TYPES
 from higai.studies.road.sheets import Sheet
 from higai.studies.road.spec import RoadSpec
 from higai.studies.road.survey import Survey
+from higai_layers.accounts import Fate
 from higai_layers.arrays import Array, Floats
 from higai_layers.legend import Legend
 from higai_layers.messages import Message
 from higai_layers.notices import Notices
+from higai_layers.read.table import Table
 
 # A site's `status`.
 ASSESSED = "assessed"
@@ -22,6 +24,8 @@ INCOMPLETE = "incomplete"
 SCREENED_OUT = "screened_out"
 # The `type` of the summary's last row.
 ALL_TYPES = "all"
+# The summary's `type` for sites whose own is blank.
+UNKNOWN_TYPE = "unknown"
 BANDS = ("low", "medium", "high")
 _BAND_COLOURS = ("#fcd461", "#ec6a45", "#3b0f70")
 # Scores that cancel must come to 0, not to a rounding error beside it.
@@ -96,11 +100,19 @@ def note_sites(sites: pd.DataFrame, notices: Notices) -> None:
     note(sites["score"] < 0, "capped", message)
 
 
+def claim_sites(table: Table, sites: pd.DataFrame) -> None:
+    status = sites["status"].to_numpy()
+    table.claim(Fate.USED, status == ASSESSED)
+    table.claim(Fate.UNASSESSED, status == INCOMPLETE)
+    table.claim(Fate.FILTERED_OUT, status == SCREENED_OUT)
+
+
 def summary_table(sites: pd.DataFrame, costs: RoadCosts) -> pd.DataFrame:
     """A row for each type that occurs, and one for all."""
     rows = []
-    for site_type in TYPES:
-        of_type = sites[sites["site_type"] == site_type]
+    site_types = sites["site_type"].fillna(UNKNOWN_TYPE)
+    for site_type in (*TYPES, UNKNOWN_TYPE):
+        of_type = sites[site_types == site_type]
         if len(of_type):
             rows.append(_summary_row(site_type, of_type, costs))
     rows.append(_summary_row(ALL_TYPES, sites, costs))

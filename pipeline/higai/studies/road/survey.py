@@ -8,6 +8,8 @@ import numpy as np
 import pyarrow as pa
 
 from higai.inputs.attributes import Binding
+from higai.inputs.fixed_units import note_multiple_of_money, require_unit
+from higai.inputs.study_keys import note_idle_key
 from higai.models.fields import allowed_values
 from higai.models.schema import FieldSpec
 from higai.studies.features import StudyFeatures
@@ -24,6 +26,9 @@ from higai_layers.read.table import Table
 _WIDE_STREAM_M = 3
 _GENTLE_SLOPE_DEG = 10
 _DISTANT_SLOPE_M = {"mountainside": 10, "riverside": 5}
+# A field whose name ends in one of these is read in that unit.
+_FIELD_UNITS = ("m", "km2", "deg")
+_MONEY_FIELD = "event_loss"
 
 
 @dataclass(frozen=True)
@@ -49,15 +54,27 @@ class _Cells(NamedTuple):
 
     table: Table
     column: str
+    # The place of the key, if the column stands for a constant.
+    constant_place: str | None = None
+
+    def refuse(self, faulty: Bools, fault: Message) -> None:
+        if self.constant_place is None:
+            self.table.refuse(faulty, self.column, fault)
+        elif faulty.any():
+            constant = self.table.texts(self.column)[0]
+            raise InputError(at(self.constant_place, fault.with_parameters(cell=repr(constant))))
 
 
 class _FieldReader:
     """Collects the faults of all fields. A blank is a fault only at a site that passes the screening, so it waits."""
 
-    def __init__(self, features: StudyFeatures) -> None:
+    def __init__(self, features: StudyFeatures, currency: str) -> None:
         self._features = features
+        self._currency = currency
         self._problems = Problems()
-        self._blanks: list[tuple[str, Bools]] = []
+        self._blanks: list[tuple[_Cells, Bools]] = []
+        # Such as ("columns", "cem").
+        self._keys_used: set[tuple[str, str]] = set()
 
     def read(self, name: str, spec: FieldSpec, sites: Bools, *, is_required: bool = True) -> Floats:
         """The field at these sites, and NaN at the others."""
@@ -68,16 +85,18 @@ class _FieldReader:
             cells = self._required_cells(name) if is_required else self._cells(name)
             if cells is None:
                 return values
+            self._check_unit(name, cells)
+            self._keys_used.add(("values", name))
             binding = Binding(spec, cells.column, mapping=self._features.spec.values.get(name, {}))
             values = np.where(sites, binding.read(cells.table), np.nan)
             is_unknown = sites & np.isnan(values)
             is_blank = binding.blanks(cells.table)
             if is_required:
-                self._blanks.append((cells.column, is_unknown & is_blank))
+                self._blanks.append((cells, is_unknown & is_blank))
             fault = Message(
                 "road.unusable", "{cell} cannot be used. It must be {allowed}.", allowed=allowed_values(spec)
             )
-            cells.table.refuse(is_unknown & ~is_blank, cells.column, fault)
+            cells.refuse(is_unknown & ~is_blank, fault)
         return values
 
     def names(self) -> list[str]:
@@ -102,12 +121,29 @@ class _FieldReader:
             '{cell} is not allowed here. A blank is not a zero or a "no": fill it in, '
             'or set unknown = "skip" to leave the site unassessed.',
         )
-        for column, is_blank in self._blanks:
+        for cells, is_blank in self._blanks:
             with self._problems.collect():
-                self._features.table.refuse(is_blank & sites, column, fault)
+                cells.refuse(is_blank & sites, fault)
 
     def raise_any(self) -> None:
         self._problems.raise_any()
+
+    def note_idle_keys(self) -> None:
+        features = self._features
+        spec = features.spec
+        given = {"columns": list(spec.columns), "constants": list(spec.constants), "values": list(spec.values)}
+        reason = Message("study.idle.field", "No site of this survey reads it.")
+        for table, names in given.items():
+            for name in names:
+                if (table, name) not in self._keys_used:
+                    note_idle_key(f"{table}.{name}", reason, features.place, features.notices)
+
+    def _check_unit(self, name: str, cells: _Cells) -> None:
+        _, _, ending = name.rpartition("_")
+        if ending in _FIELD_UNITS:
+            require_unit(cells.table, cells.column, ending)
+        if name == _MONEY_FIELD:
+            note_multiple_of_money(cells.table, cells.column, self._currency, self._features.notices)
 
     def _cells(self, name: str) -> _Cells | None:
         table = self._features.table
@@ -116,7 +152,10 @@ class _FieldReader:
             # As a column, so that it is read as a cell is, and only for the types that use it.
             column_of_constant = pa.repeat(str(constants[name]), len(table))
             data = pa.table({name: column_of_constant})
-            return _Cells(Table(f"constants.{name}", data, table.rows, table.row_word), name)
+            self._keys_used.add(("constants", name))
+            place = f"{self._features.place}.constants.{name}"
+            return _Cells(Table(place, data, table.rows, table.row_word), name, place)
+        self._keys_used.add(("columns", name))
         column = self._features.binder.column_of(name, IDENTITY_COLUMNS.get(name, ()))
         return None if column is None else _Cells(table, column)
 
@@ -132,9 +171,9 @@ class _FieldReader:
         return cells
 
 
-def read_survey(features: StudyFeatures, sheets: dict[str, Sheet]) -> Survey:
+def read_survey(features: StudyFeatures, sheets: dict[str, Sheet], currency: str) -> Survey:
     features.binder.require_known(_field_names(sheets.values()))
-    reader = _FieldReader(features)
+    reader = _FieldReader(features, currency)
     site_type = _read_types(reader, len(features.table))
     names = reader.names()
     chainage_km = reader.chainage_km()
@@ -156,6 +195,7 @@ def read_survey(features: StudyFeatures, sheets: dict[str, Sheet]) -> Survey:
     if features.spec.unknown == "error":
         reader.refuse_blanks(passes_screening)
     reader.raise_any()
+    reader.note_idle_keys()
     return Survey(names, site_type, chainage_km, passes_screening, numbers, categories)
 
 

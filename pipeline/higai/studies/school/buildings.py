@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from higai.inputs.attributes import FeaturesSpec
+from higai.inputs.fixed_units import column_with_unit
 from higai.inputs.hazard_curve import HazardCurve
 from higai.language import both
 from higai.models.catalogue import packaged_model
@@ -17,6 +18,7 @@ from higai.studies.protocol import MapLayer, StudyContext, Tables
 from higai.studies.ranking import ranks
 from higai.studies.school.pricing import MODEL, Pricing
 from higai.studies.school.spec import SchoolSpec
+from higai_layers.accounts import Fate
 from higai_layers.arrays import Floats
 from higai_layers.bounds import Bounds
 from higai_layers.errors import InputError
@@ -24,7 +26,6 @@ from higai_layers.legend import round_breaks
 from higai_layers.messages import Message, at, phrase
 from higai_layers.notices import Notices
 from higai_layers.read.table import Table
-from higai_layers.wkb import POINT_DIMENSION, POLYGON_DIMENSION
 from higai_layers.write.qgis_style import Style
 
 _NAME_COLUMNS = ("building", "name", "校舎名", "棟名", "名称", "学校名", "施設名")
@@ -58,15 +59,35 @@ def read_buildings(spec: SchoolSpec, source: FeaturesSpec, context: StudyContext
     area_field = model_fields["floor_area_m2"]
     wanted = {"is_value": model_fields["is_value"]}
     needs_area = spec.budget_yen or features.is_stated("floor_area_m2")
-    if needs_area or table.optional("floor_area_m2", *area_field.column_names):
+    area_names = ("floor_area_m2", *area_field.column_names)
+    if needs_area or table.optional(*area_names):
         wanted["floor_area_m2"] = area_field
-    found = features.read(wanted)
+    else:
+        _note_unread_areas(table, area_names, context.notices)
+    found = features.read(wanted, units={"floor_area_m2": "m2"})
     _require_possible_is(found["is_value"], table)
     area_m2 = found.get("floor_area_m2", np.full(len(table), np.nan))
+
+    has_is = np.isfinite(found["is_value"])
+    lacks_area = np.isnan(area_m2) & ("floor_area_m2" in wanted)
+    features.claim(Fate.USED, has_is & ~lacks_area, area_m2)
+    features.claim(Fate.PARTLY_ASSESSED, has_is & lacks_area, area_m2)
+    features.claim(Fate.UNASSESSED, ~has_is, area_m2)
 
     name_column = table.optional(*_NAME_COLUMNS)
     labels = table.texts(name_column) if name_column else features.row_names()
     return Buildings(features, labels, found["is_value"], area_m2)
+
+
+def _note_unread_areas(table: Table, area_names: tuple[str, ...], notices: Notices) -> None:
+    column = column_with_unit(table, *area_names)
+    if column:
+        message = Message(
+            "school_study.unread_areas",
+            'Amounts in yen are unknown, as no floor area was read. Add columns = {{ floor_area_m2 = "{column}" }}.',
+            column=column,
+        )
+        notices.add(table.label, "no_quantity", message, warning=True)
 
 
 def _require_possible_is(is_value: Floats, table: Table) -> None:
@@ -132,15 +153,13 @@ def _selected(table: pd.DataFrame, budget_yen: float, notices: Notices) -> pd.ar
 
 def building_layers(spec: SchoolSpec, buildings: Buildings, table: pd.DataFrame) -> dict[str, MapLayer]:
     """Empty if the buildings have no positions."""
-    crs = buildings.features.crs
+    crs = buildings.features.mappable_crs()
     if not crs:
         return {}
     geometry = buildings.features.batch.geometry
     column = "annual_loss_yen" if spec.hazard else "repair_yen"
     peak_yen = np.nan_to_num(table[column].max())
     legend = damage_legend(round_breaks(peak_yen))
-    # Buildings are drawn as areas or as points, never as lines.
-    is_area = dimension_of(geometry) == POLYGON_DIMENSION
-    dimension = POLYGON_DIMENSION if is_area else POINT_DIMENSION
+    dimension = dimension_of(geometry)
     style = Style(_ALIASES[column], "buildings", dimension, column, legend, UNASSESSED, aliases=_ALIASES)
     return {"buildings": MapLayer(geometry, crs, style)}

@@ -24,6 +24,9 @@ def plan_cards(spec: SchoolSpec, tables: Tables, t: Language) -> Cards:
         ratios.append((name, 1 + net_benefit_yen / cost_yen if cost_yen else np.nan))
 
     cards = [Card(t("Annual loss"), money.unit, losses)]
+    if len(frame) > frame["annual_loss_yen"].count():
+        counts = [(t("Assessed"), frame["annual_loss_yen"].count()), (t("All"), len(frame))]
+        cards.append(Card(t("Buildings"), "", [(label, float(count)) for label, count in counts]))
     if costs:
         cards.append(Card(t("Retrofit cost"), money.unit, costs))
         cards.append(Card(t("Benefit-cost ratio"), "", ratios))

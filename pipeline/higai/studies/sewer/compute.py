@@ -3,6 +3,7 @@
 import numpy as np
 
 from higai.inputs.hazard_curve import HazardCurve, read_hazard_curve
+from higai.inputs.study_keys import note_idle_key, note_idle_keys
 from higai.studies.protocol import MapLayer, StudyContext
 from higai.studies.sewer.fragility import fragility_table, note_short_capacity_curves
 from higai.studies.sewer.layers import pipes_and_zones
@@ -21,6 +22,7 @@ _TABULATED_LEVELS = 101
 def compute(spec: SewerSpec, context: StudyContext) -> SewerResult:
     hazard = read_hazard_curve(spec.hazard, "bedrock_pga", context.folder, context.place("hazard"), context.reading)
     network = read_network(spec, spec.pipes, context) if spec.pipes else None
+    _note_idle_keys(spec, network, context)
     note_short_capacity_curves(spec, hazard.events, context.notices)
     _note_inspections(hazard, context.notices)
     _note_unplaced_routes(spec, context.notices)
@@ -63,6 +65,21 @@ def _tabulated_gal(spec: SewerSpec, hazard: HazardCurve) -> Floats:
     """Levels that span the hazard curve and every capacity curve."""
     capacity_end_gal = max(pipe_class.capacity_end_gal for pipe_class in spec.classes.values())
     return np.linspace(0, max(hazard.level[-1], capacity_end_gal), _TABULATED_LEVELS)
+
+
+def _note_idle_keys(spec: SewerSpec, network: Network | None, context: StudyContext) -> None:
+    place = context.file_name
+    if not spec.routes:
+        reason = Message("study.idle.no_routes", "The study has no `routes`.")
+        note_idle_keys(spec, ["fee_yen_per_m3", "outage_days", "user_items"], reason, place, context.notices)
+    has_lengths = any(pipe_class.length_m for pipe_class in spec.classes.values())
+    if not (network or has_lengths):
+        reason = Message("study.idle.no_network", "The study has neither `pipes` nor `length_m`.")
+        note_idle_keys(spec, ["correlation"], reason, place, context.notices)
+    if not (network and network.is_classed_by_diameter):
+        reason = Message("study.idle.no_diameters", "No pipe takes its class from its diameter.")
+        for name in filter(spec.has_own_diameters, spec.classes):
+            note_idle_key(f"classes.{name}.diameters_mm", reason, place, context.notices)
 
 
 def _note_inspections(hazard: HazardCurve, notices: Notices) -> None:

@@ -96,8 +96,10 @@ def _zone_table(network: Network, zones: Zones, losses: dict[str, Floats]) -> pd
 
     length_m = by_zone(network.length_m)
     unassessed_m = by_zone(np.where(network.is_assessed, 0, network.length_m))
-    assessed_m = length_m - unassessed_m
-    is_unknown = (assessed_m <= 0) & (length_m > 0)
+    assessed_m = by_zone(np.where(network.is_assessed, network.length_m, 0))
+    holds_unmeasured = np.isin(np.arange(len(zones.codes)), network.zones_of_unmeasured)
+    is_unknown = (assessed_m == 0) & ((length_m > 0) | holds_unmeasured)
+    is_of_unknown_length = holds_unmeasured & (length_m == 0)
     zone_losses = {name: np.where(is_unknown, np.nan, by_zone(values)) for name, values in losses.items()}
     loss_yen = zone_losses["annual_loss_yen"]
     is_ranked = assessed_m > 0
@@ -106,8 +108,8 @@ def _zone_table(network: Network, zones: Zones, losses: dict[str, Floats]) -> pd
     columns = {
         "code": zones.codes,
         "name": zones.names,
-        "length_m": length_m,
-        "unassessed_m": unassessed_m,
+        "length_m": np.where(is_of_unknown_length, np.nan, length_m),
+        "unassessed_m": np.where(is_of_unknown_length, np.nan, unassessed_m),
         **zone_losses,
         "annual_loss_yen_per_m": divide(loss_yen, assessed_m),
         "rank": ranks(np.where(is_ranked, loss_yen, np.nan)),

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
+import shapely
 
 from higai.inputs.attributes import FeaturesSpec
 from higai.inputs.unusable import Gap
@@ -10,12 +12,15 @@ from higai.inputs.zones import open_zones
 from higai.models.schema import FieldSpec
 from higai.studies.features import StudyFeatures, read_features
 from higai.studies.protocol import StudyContext
+from higai.studies.sewer.ledger_lengths import compare_lengths
 from higai.studies.sewer.spec import SewerSpec
+from higai_layers.accounts import Fate
 from higai_layers.arrays import Bools, Floats, Ints
 from higai_layers.crs import JGD2011, Projection
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at, listing, plural
 from higai_layers.overlay import Pieces, Shapes, overlay
+from higai_layers.overlay.shapes import to_geometries
 from higai_layers.read.table import Table
 from higai_layers.read.zones import Zones
 from higai_layers.wkb import LINE_DIMENSION
@@ -33,6 +38,9 @@ class Network:
     pieces: Pieces
     class_index: Ints
     zones: Zones | None
+    # The zone of each feature that has a position but no length.
+    zones_of_unmeasured: Ints
+    is_classed_by_diameter: bool
 
     @property
     def length_m(self) -> Floats:
@@ -49,10 +57,11 @@ def read_network(spec: SewerSpec, pipes: FeaturesSpec, context: StudyContext) ->
     if spec.zones:
         zones = open_zones(spec.zones, context.folder, context.place("zones"), context.reading).zones
     pieces = _cut_by_zone(features, zones)
-    if _has_class_field(features):
-        class_index = _classes_as_stated(spec, features)
-    else:
+    is_classed_by_diameter = not _has_class_field(features)
+    if is_classed_by_diameter:
         class_index = _classes_by_diameter(spec, features, context)
+    else:
+        class_index = _classes_as_stated(spec, features)
 
     no_length = pieces.size == 0
     class_index[no_length] = NO_CLASS
@@ -60,11 +69,29 @@ def read_network(spec: SewerSpec, pipes: FeaturesSpec, context: StudyContext) ->
     message = Message("sewer.not_lines", "Features that are not lines of some length were not assessed.")
     context.notices.add("pipes", "no_geometry", message, warning=True, count=len(rows), examples=rows)
 
-    network = Network(features, pieces, class_index, zones)
+    zones_of_unmeasured = _zones_of(features, no_length, zones)
+    network = Network(features, pieces, class_index, zones, zones_of_unmeasured, is_classed_by_diameter)
     if not network.is_assessed.any():
         fault = Message("sewer.no_pipes", "no feature is a line with a known class. Check the layer and `columns`.")
         raise InputError(at(features.table.label, fault))
+    length_m = np.where(no_length, np.nan, pieces.size)
+    features.claim(Fate.USED, network.is_assessed, length_m)
+    features.claim(Fate.UNASSESSED, ~network.is_assessed & ~no_length, length_m)
+    features.claim(Fate.NO_POSITION, no_length, length_m)
+    compare_lengths(features.table, length_m, context.notices)
     return network
+
+
+def _zones_of(features: StudyFeatures, which: Bools, zones: Zones | None) -> Ints:
+    """Each by its centre. One with no geometry is left out."""
+    if zones is None or not which.any():
+        return np.empty(0, dtype=np.int64)
+    geometries = to_geometries(features.batch.take(which).geometry)
+    centres = pa.array(shapely.to_wkb(shapely.centroid(geometries)), pa.large_binary())
+    shapes = Shapes.from_wkb(centres, Projection.of(features.crs or JGD2011))
+    pieces = overlay(shapes, grids=[], zones=[zones.index])
+    has_position = pieces.size[pieces.feature] > 0
+    return pieces.zones[0][has_position]
 
 
 def _cut_by_zone(features: StudyFeatures, zones: Zones | None) -> Pieces:
@@ -88,7 +115,7 @@ def _classes_as_stated(spec: SewerSpec, features: StudyFeatures) -> Ints:
 
 
 def _classes_by_diameter(spec: SewerSpec, features: StudyFeatures, context: StudyContext) -> Ints:
-    diameter_mm = features.read({"diameter_mm": _DIAMETER})["diameter_mm"]
+    diameter_mm = features.read({"diameter_mm": _DIAMETER}, units={"diameter_mm": "mm"})["diameter_mm"]
     class_index = np.full(len(diameter_mm), NO_CLASS)
     for index, (name, pipe_class) in enumerate(spec.classes.items()):
         if pipe_class.diameters_mm is None:

@@ -79,7 +79,7 @@ def rankings(tables: Tables, t: Language) -> list[ReportTable]:
     }
     found = []
     if "zones" in tables:
-        with_pipes = tables["zones"].query("length_m > 0").sort_values("rank")
+        with_pipes = tables["zones"].query("length_m != 0").sort_values("rank")
         found.append(table_of(with_pipes, t("Zones, by annual loss"), columns))
     if "pipes" in tables:
         worst = tables["pipes"].dropna(subset="rank").nsmallest(_MOST_PIPES, "rank")

@@ -116,6 +116,11 @@ class SewerSpec(StudySpec):
             raise InputError(fault)
         return self
 
+    def has_own_diameters(self, name: str) -> bool:
+        """Whether a class's `diameters_mm` are the user's, and not the paper's."""
+        paper_mm = _PAPER["classes"].get(name, {}).get("diameters_mm", [])
+        return list(self.classes[name].diameters_mm or []) != paper_mm
+
     @property
     def user_yen_per_day(self) -> float:
         return sum(price_yen * times for price_yen, times in self.user_items.values())
