@@ -65,7 +65,6 @@ def test_remedies_name_flags(tmp_path):
     stations = "lat,lon,si\n34.67,138,30\n"
     site = tmp_path / "site.csv"
     mesh_frame(np.full((4, 4), 300.0), "speed").to_csv(site, index=False)
-    assert "--column picks" in refusal(shake, tmp_path, stations, avs30="300", column="si")
     assert "Give --column with one of: speed" in refusal(shake, tmp_path, stations, avs30=str(site))
     assert "Give --mesh 250m" in refusal(shake, tmp_path, stations, avs30=str(site), mesh="1km")
     assert "no such setting" in refusal(shake, tmp_path, "x,y,si\n-50000,-140000,30\n")
@@ -73,7 +72,13 @@ def test_remedies_name_flags(tmp_path):
     log = write(tmp_path / "log.csv", LOG)
     assert "Rename it pga" in refusal(liquefy, tmp_path, log, pga=str(site))
     assert "Give --magnitude" in refusal(liquefy, tmp_path, log, methods=["aij2019"])
-    assert "--magnitude has no effect" in refusal(liquefy, tmp_path, log, magnitude=7)
+
+
+def test_a_flag_with_no_effect_is_warned_of(tmp_path):
+    shaken = shake(tmp_path, "lat,lon,si\n34.67,138,30\n", avs30="300", column="si")
+    liquefied = liquefy(tmp_path, write(tmp_path / "log.csv", LOG), magnitude=7)
+    idle = [notice.subject for notice in (*shaken.notices, *liquefied.notices) if notice.kind == "idle_key"]
+    assert idle == ["--column", "--magnitude"]
 
 
 def test_tables_of_logs_and_ground_models(tmp_path):

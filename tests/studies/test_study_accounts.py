@@ -80,7 +80,7 @@ def test_every_earthquake_has_one_fate(tmp_path):
         "2000,35,135,8,10",
         "2000,,135,8,10",
         "2000,0,0,7,10",
-        "2000,35,135,,10",
+        "平成12年,35,135,,10",
     ]
     text = SEWER.replace('table = { path = "curve.csv"', 'catalogue = { path = "quakes.csv", lat = 35, lon = 135')
     write(tmp_path, quakes="\n".join(["year,lat,lon,magnitude,深さ(km)", *rows]))

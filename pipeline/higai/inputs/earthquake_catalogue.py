@@ -3,10 +3,13 @@
 This is Kawasumi's method: each earthquake stands for a rate of one in the catalogue's years.
 """
 
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from higai.hazard.attenuation import attenuation_pga, attenuation_pgv, pgv_amplification
 from higai.hazard.distance import hypocentral_distance_km
@@ -23,6 +26,7 @@ from higai_layers.notices import Notices
 from higai_layers.read.features import open_table
 from higai_layers.read.source import ReadContext
 from higai_layers.read.table import Table
+from higai_layers.read.years import to_years
 
 # `years` may be this many times the span of the earthquakes before it looks like a mistake.
 _MOST_YEARS_PER_SPAN = 1.2
@@ -101,7 +105,17 @@ def _read_column(spec: CatalogueSpec, table: Table, field: CatalogueField) -> Fl
     name = table.name(found or column.spellings[0])
     if column.unit:
         require_unit(table, name, column.unit)
+    if field == "year":
+        table = _with_western_years(table, name)
     return table.numbers(name, bounds=column.bounds)
+
+
+def _with_western_years(table: Table, name: str) -> Table:
+    """What is no year stays as it is written, to be refused with its row."""
+    years, is_unreadable = to_years(table.column(name))
+    as_numbers = pa.array(years, from_pandas=True).cast(pa.string())
+    cells = pc.if_else(is_unreadable, table.column(name).cast(pa.string()), as_numbers)
+    return replace(table, data=table.data.set_column(table.names.index(name), name, cells))
 
 
 def _choose(spec: CatalogueSpec, earthquakes: _Earthquakes, table: Table, notices: Notices) -> Bools:

@@ -91,13 +91,6 @@ def starting_point(model: Model) -> str:
     return f"# {heading}\n" + model.text.replace(old_mark, new_mark)
 
 
-def _add_count_field(content: Content) -> None:
-    """Each feature counts as one, unless the file says otherwise."""
-    fields = content.setdefault("fields", {})
-    if isinstance(fields, dict):
-        fields.setdefault("count", {"default": 1})
-
-
 def _base(content: Content, label: str) -> Model:
     extension_keys = {key: content[key] for key in _Extension.model_fields if key in content}
     name = validate(_Extension, extension_keys, label).extends

@@ -115,7 +115,8 @@ def read_features(spec: FeaturesSpec, key: str, context: StudyContext, hints: Se
     place = context.place(key)
     source = spec.source(context.folder, place)
     if is_table(source):
-        layer = _layer_of_table(spec, source, context.reading, hints).matching(spec.where)
+        layer = _layer_of_table(spec, source, context.reading, hints)
+        layer = layer.matching(spec.where, notices=context.reading.notices)
     else:
         layer = spec.open(context.folder, place, context.reading)
     return StudyFeatures(spec, place, layer, layer.whole(), context.notices)

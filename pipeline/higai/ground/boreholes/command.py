@@ -92,13 +92,12 @@ def _read_survey(options: LiquefyOptions, reading: ReadContext) -> Survey:
 
 def _check_method_flags(options: LiquefyOptions, notices: Notices) -> None:
     if options.magnitude is not None and not takes_magnitude(options.methods):
-        raise InputError(
-            Message(
-                "liquefy.idle_magnitude",
-                "--magnitude has no effect on {methods}. Remove it, or give --method aij2001 or aij2019.",
-                methods=list(options.methods),
-            )
+        message = Message(
+            "liquefy.idle_magnitude",
+            "It has no effect on {methods}. Only the building guide, aij2001 or aij2019, uses it.",
+            methods=list(options.methods),
         )
+        notices.add("--magnitude", "idle_key", message, warning=True)
     if options.motion_type != PLATE_BOUNDARY_MOTION and not takes_motion_type(options.methods):
         message = Message(
             "liquefy.idle_motion_type",

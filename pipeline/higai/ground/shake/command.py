@@ -64,9 +64,9 @@ class ShakeResult:
 def make_shake_mesh(options: ShakeOptions) -> ShakeResult:
     """Write the mesh, and return what there is to say of it."""
     _require_one_source(options)
-    _require_mesh_for_column(options)
     require_replaceable_mesh(options.out)
     with remedies_by_flags(SHAKE_REMEDIES), ReadContext() as reading:
+        _note_idle_column(options, reading.notices)
         grid = Grid.jis(options.mesh)
         keys = area_cells(options.area, grid, reading)
         reading.extent = grid.extent(keys)
@@ -96,16 +96,14 @@ def _require_one_source(options: ShakeOptions) -> None:
         )
 
 
-def _require_mesh_for_column(options: ShakeOptions) -> None:
+def _note_idle_column(options: ShakeOptions, notices: Notices) -> None:
     site = options.avs30 or options.arv
     has_mesh = site and not is_constant(site)
     if options.column is not None and not has_mesh:
-        raise InputError(
-            Message(
-                "shake.idle_column",
-                "--column picks a column of the file given as --avs30 or --arv, and there is none. Remove it.",
-            )
+        message = Message(
+            "shake.idle_column", "It picks a column of the file given as --avs30 or --arv, and there is none."
         )
+        notices.add("--column", "idle_key", message, warning=True)
 
 
 def _shaking(options: ShakeOptions, lon: Floats, lat: Floats, reading: ReadContext) -> Shaking:

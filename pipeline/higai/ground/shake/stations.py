@@ -14,11 +14,11 @@ from higai.ground.shake.station_file import Stations, read_stations
 from higai.ground.shake.station_quality import error_step, unit_warning
 from higai.hazard.conversions import converted
 from higai.hazard.interpolation import NEIGHBOURS, interpolate_stations, leave_one_out
-from higai.hazard.measures import MEASURES
 from higai.inputs.hazard_values import Scale
 from higai_layers.arrays import Bools, Floats
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at
+from higai_layers.notices import Notices
 from higai_layers.read.source import ReadContext
 
 # Each measure, with those it may be converted from if no station gives it, best first.
@@ -37,7 +37,7 @@ def shake_from_stations(
     """The four measures at these places, and how they were made."""
     stations = read_stations(path, reading)
     is_near = _reach_the_area(stations, lon, lat, radius_km)
-    interpolation = _Interpolation(stations, is_near, site, lon, lat, radius_km)
+    interpolation = _Interpolation(stations, is_near, site, lon, lat, radius_km, reading.notices)
 
     values = {}
     steps = _method_steps(path, site, radius_km)
@@ -112,12 +112,13 @@ class _Interpolation:
     lon: Floats
     lat: Floats
     radius_km: float
+    notices: Notices
 
     def of(self, measure: str) -> _Interpolated:
         """For a measure that the stations give."""
         stations = self.stations
         unit = stations.unit(measure)
-        scale = Scale(measure, factor=MEASURES[measure].factors[unit] if unit else 1.0)
+        scale = Scale(measure, notices=self.notices)
         readings, classed = scale.read_column(stations.table, stations.columns[measure])
         station_amplification = self._amplification(measure, stations.lon, stations.lat)
         place_amplification = self._amplification(measure, self.lon, self.lat)
@@ -141,7 +142,7 @@ class _Interpolation:
         errors = _to_field(measure, estimates) - _to_field(measure, readings)
         unused_count = int(np.isnan(station_field[self.is_near]).sum())
         steps = [error_step(measure, errors[self.is_near], unused_count=unused_count, classed=classed)]
-        if unit:
+        if unit and scale.unit_stated:
             steps.append(
                 Message("shake.unit", "{measure} was converted from its stated unit {unit}", measure=measure, unit=unit)
             )

@@ -62,7 +62,8 @@ def _pipe_losses(spec: SewerSpec, network: Network, repair_yen_per_m: Floats, ro
 
 def _pipes_of_route(network: Network, where: Where) -> Bools:
     table = network.features.table
-    matching = network.features.layer.matching(where, drops_rows=False).whole(columns=[])
+    features = network.features
+    matching = features.layer.matching(where, drops_rows=False, notices=features.notices).whole(columns=[])
     members = network.is_assessed & np.isin(table.rows, matching.table.rows)
     if not members.any():
         fault = Message(
