@@ -7,7 +7,6 @@ import pytest
 
 from higai_layers import limits
 from higai_layers.errors import InputError
-from higai_layers.notices import Notices
 from higai_layers.read.coordinates import layer_from_table
 from higai_layers.read.features import placed
 from higai_layers.read.source import ReadContext, Source
@@ -115,7 +114,7 @@ def test_workbook_with_title_rows_and_other_sheets(tmp_path):
     assert names_and_lengths(table) == (["=x", "b"], [1200.5, 1000])
     assert table.texts("city") == ["01100", "13101"]
     assert table.rows.tolist() == [4, 5]
-    assert "several sheets" in refusal(read_table, tmp_path / "t.xlsx", Notices())
+    assert "several sheets" in refusal(read_table, tmp_path / "t.xlsx", ReadContext())
     assert len(read_table(tmp_path / "t.xlsx", ReadContext(), sheet="台帳")) == 2
 
 
@@ -123,7 +122,7 @@ def test_a_workbook_that_expands_absurdly_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "ARCHIVE_RATIO_FROM_BYTES", 1000)
     with zipfile.ZipFile(tmp_path / "t.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(5_000_000))
-    assert "over the limit" in refusal(read_table, tmp_path / "t.xlsx", Notices())
+    assert "over the limit" in refusal(read_table, tmp_path / "t.xlsx", ReadContext())
 
 
 @pytest.mark.parametrize(

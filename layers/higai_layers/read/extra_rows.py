@@ -1,6 +1,5 @@
-"""Telling which rows below a header hold no data: totals, footnotes, repeats of the header and units."""
+"""Telling which rows below a header hold no data: notes, and repeats of the title and the header."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,48 +7,63 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from higai_layers.arrays import Bools, Ints
-from higai_layers.read.names import fold
-from higai_layers.read.numbers import blanks_to_null, matches, to_bools
+from higai_layers.read.header import Row, Rows
+from higai_layers.read.numbers import matches, to_bools, whole
+from higai_layers.read.sheet_cells import Merge
 
-_TOTAL = r"^(?i:(合|総|小|総合)?[ 　]*計|(sub|grand )?totals?|sum)$"
-_FOOTNOTE = r"^(#|※|\*|＊|注|（注|\(注|備考|出典|資料|以上|(?i:notes?|source|exported|generated)\b)"
-_COMMENT = "^# "
-_UNIT = re.compile(r"[(\[].*[)\]]|-?|[kcm]?m[23]?(/s2?)?|gal|kine|%g?|g|deg|度|本|戸|棟|円|units?")
-# A row shows what it is within this many columns.
-_LEADING_COLUMNS = 3
-
-
-def count_filled_cells(cells: pa.Table) -> Ints:
-    """For each row, how many of its cells are not blank."""
-    is_filled = [to_bools(pc.not_equal(column, "")) for column in cells.columns]
-    return np.sum(is_filled, axis=0)
+_FOOTNOTE = r"^(#|※|\*|＊|[(（]?(注|単位)|備考|出典|資料|以上|以下余白|(?i:notes?|source|exported|generated)\b)"
+_ERROR = r"^#[A-Z/0]+[!?]$|^#N/A$"
+_COMMENT = "# "
+# A repeat of the header shows what it is within this many headings.
+_LEADING_HEADINGS = 3
 
 
-def find_extra_rows(cells: pa.Table, filled_cells: Ints) -> Bools:
-    """Which rows are totals, notes or repeats of the header."""
-    leading_columns = cells.columns[:_LEADING_COLUMNS]
-    first_text = pc.coalesce(*(blanks_to_null(column) for column in leading_columns))
-    # A row that starts with a plain number is data, so the patterns need not be tried on it.
-    starts_with_number = to_bools(pc.ascii_is_decimal(first_text))
-    worded = np.flatnonzero(~starts_with_number & (filled_cells > 0))
-    first_text = first_text.take(worded)
-    filled_cells = filled_cells[worded]
-
-    is_total = matches(first_text, _TOTAL)
-    is_footnote = matches(first_text, _FOOTNOTE) & (filled_cells == 1)
-    is_comment = matches(first_text, _COMMENT) & (filled_cells < cells.num_columns)
-    is_header = _repeats_header(cells, worded)
-    is_extra = np.zeros(cells.num_rows, dtype=bool)
-    is_extra[worded] = is_total | is_footnote | is_comment | is_header
-    return is_extra
+def filled_cells(cells: pa.Table) -> Bools:
+    """By column and then by row, whether the cell holds anything."""
+    return np.array([to_bools(pc.not_equal(column, "")) for column in cells.columns])
 
 
-def _repeats_header(cells: pa.Table, rows: Ints) -> Bools:
-    repeats = np.ones(len(rows), dtype=bool)
-    for name in cells.column_names[:_LEADING_COLUMNS]:
-        repeats &= to_bools(pc.equal(cells[name].take(rows), name))
-    return repeats
+def find_notes(cells: pa.Table, is_filled: Bools, titles: Rows, merges: Sequence[Merge]) -> Bools:
+    """Footnotes, comments, repeats of the lines above the header, and words merged across the whole table."""
+    counts = is_filled.sum(axis=0, dtype=np.int32)
+    is_short = (counts == 1) | ((counts > 0) & (counts < cells.num_columns))
+    if not is_short.any():
+        return is_short
+    is_note = is_short & to_bools(pc.starts_with(cells.column(0), _COMMENT))
+    lone = np.flatnonzero(counts == 1)
+    text = pc.binary_join_element_wise(*cells.take(lone).columns, "")
+    is_note[lone] |= matches(text, _FOOTNOTE) & ~matches(text, _ERROR)
+    for title in titles:
+        if 0 < sum(map(bool, title)) < cells.num_columns:
+            is_note[_rows_like(cells, title, range(len(title)))] = True
+    for merge in merges:
+        is_banner = merge.left == 0 and merge.right == cells.num_columns - 1 > 0
+        is_note[merge.top] |= is_banner and counts[merge.top] == 1
+    return is_note
 
 
-def is_row_of_units(row: Sequence[str]) -> bool:
-    return any(row) and all(_UNIT.fullmatch(fold(cell)) for cell in row)
+def find_repeated_headers(cells: pa.Table, header_rows: Rows) -> tuple[Bools, Bools]:
+    """The rows that repeat the header, and those of them whose later headings differ from it."""
+    is_repeat = np.zeros(len(cells), dtype=bool)
+    is_exact = np.zeros(len(cells), dtype=bool)
+    for level, row in enumerate(header_rows):
+        filled = [number for number, cell in enumerate(row) if cell]
+        if not filled:
+            continue
+        found = _rows_like(cells, row, filled[:_LEADING_HEADINGS])
+        if level:
+            # A lower row, such as one of dashes and units, could be data if it stood alone.
+            found = found[(found > 0) & is_repeat[found - 1]]
+        is_repeat[found] = True
+        is_exact[found[_rows_like(cells.take(found), row, filled)]] = True
+    return is_repeat, is_repeat & ~is_exact
+
+
+def _rows_like(cells: pa.Table, row: Row, columns: Sequence[int]) -> Ints:
+    """The positions of the rows that match this one in these columns."""
+    first, *others = sorted(columns, key=lambda number: not row[number])
+    found = np.flatnonzero(to_bools(pc.equal(cells.column(first), row[first])))
+    for number in others:
+        if len(found):
+            found = found[to_bools(pc.equal(whole(cells.column(number).take(found)), row[number]))]
+    return found

@@ -15,6 +15,7 @@ _NUMERIC = re.compile(r"[+-]?[\d.,]*\d(e[+-]?\d+)?")
 _WIDE_SHARE = 0.6
 # A title fills one cell. Filling more than two makes a row no likelier to be the header.
 _CELLS_BEYOND_TITLE = 2
+_MOST_NARROW_ROWS = 3
 
 
 class _HeaderScore(NamedTuple):
@@ -36,14 +37,18 @@ def _filled_cells(row: Row) -> int:
     return sum(1 for cell in row if cell.strip())
 
 
-def _is_comment(row: Row) -> bool:
+def is_number(cell: str) -> bool:
+    return bool(_NUMERIC.fullmatch(fold(cell)))
+
+
+def is_comment(row: Row) -> bool:
     return bool(row) and row[0].lstrip().startswith("#")
 
 
 def names_in(row: Row) -> list[str]:
     """A header row's names. J-SHIS writes its header as a comment."""
     names = [" ".join(cell.split()) for cell in row]
-    if _is_comment(row):
+    if is_comment(row):
         names[0] = names[0].lstrip("#").strip() or "#"
     return names
 
@@ -75,14 +80,19 @@ def _header_score(row: Row, hints: set[str]) -> _HeaderScore:
 
 
 def _first_wordy_row(rows: Rows) -> int:
-    widths = [_filled_cells(row) for row in rows if not _is_comment(row)]
+    widths = [_filled_cells(row) for row in rows if not is_comment(row)]
     wide_above = _WIDE_SHARE * max(widths, default=0)
     wide = [number for number, row in enumerate(rows) if _filled_cells(row) > wide_above]
-    uncommented = [number for number in wide if not _is_comment(rows[number])]
+    uncommented = [number for number in wide if not is_comment(rows[number])]
     first = uncommented[0] if uncommented else wide[0]
-    has_numbers = any(_NUMERIC.fullmatch(fold(cell)) for cell in rows[first])
+    has_numbers = any(is_number(cell) for cell in rows[first])
     # Numbers are data, so the header is the comment above them.
     if has_numbers and first - 1 in wide:
+        return first - 1
+    # Or it is rows that are each narrow, and wide between them.
+    above = rows[max(first - _MOST_NARROW_ROWS, 0) : first]
+    covered = {column for row in above for column, cell in enumerate(row) if cell.strip()}
+    if has_numbers and len(covered) >= max(widths, default=0) and len(above) > 1 and _filled_cells(above[-1]) > 1:
         return first - 1
     return first
 

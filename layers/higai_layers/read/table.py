@@ -10,12 +10,14 @@ import pyarrow as pa
 from higai_layers.accounts import Account, Fate
 from higai_layers.arrays import Array, Bools, Floats, Ints
 from higai_layers.bounds import Bounds
-from higai_layers.errors import InputError
+from higai_layers.errors import InputError, suggest
 from higai_layers.messages import Message, Text, at, sentences
+from higai_layers.notices import Notices
 from higai_layers.read import column_types
 from higai_layers.read.decimal_marks import DOUBTFUL_NUMBER
-from higai_layers.read.names import find_column, matching_columns, unique_names
+from higai_layers.read.names import find_column, fold, matching_columns, unique_names
 from higai_layers.read.numbers import matches, to_numbers, whole
+from higai_layers.read.sheet_cells import Flaw
 
 _MOST_ROWS_NAMED = 5
 _MOST_CHARACTERS_SHOWN = 60
@@ -41,6 +43,10 @@ class Table:
     units: Mapping[str, str] = field(default_factory=dict)
     # That of the whole source, shared by every part that is taken from this table.
     account: Account = field(default_factory=Account)
+    # By column, what else it answers to: an e-Stat label, or the other rows of its header.
+    other_names: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    # By column, the cells that are refused when it is used.
+    flaws: Mapping[str, Sequence[Flaw]] = field(default_factory=dict)
 
     @property
     def names(self) -> list[str]:
@@ -51,7 +57,15 @@ class Table:
 
     def name(self, wanted: str) -> str:
         """The table's own spelling of a column's name. An error if it has no such column."""
-        return find_column(self.names, wanted, self.label)
+        return find_by_any_name(self.names, self.other_names, wanted, self.label)
+
+    def full_name(self, name: str) -> str:
+        """The longest that the column answers to, which holds every row of its header."""
+        return max([name, *self.other_names.get(name, ())], key=len)
+
+    def expected(self, hints: set[str]) -> list[str]:
+        """The columns that answer to any of these folded names."""
+        return [name for name in self.names if hints & set(map(fold, [name, *self.other_names.get(name, ())]))]
 
     def optional(self, *spellings: str) -> str | None:
         """The column with the earliest of these names, if there is one."""
@@ -59,21 +73,36 @@ class Table:
             found = matching_columns(self.names, [spelling])
             if found:
                 return self.name(found[0])
+        for spelling in spellings:
+            found = _known_as(self.names, self.other_names, spelling)
+            if len(found) == 1:
+                return found[0]
         return None
 
     def required(self, *spellings: str) -> str:
         return self.optional(*spellings) or self.name(spellings[0])
 
     def column(self, name: str) -> pa.Array:
+        """An error if it has a cell that cannot be used, such as a formula with no result."""
+        self.require_sound_cells(name)
         return whole(self.data[self.name(name)])
+
+    def require_sound_cells(self, name: str) -> None:
+        name = self.name(name)
+        for flaw in self.flaws.get(name, ()):
+            self.refuse(np.isin(self.rows, flaw.rows), name, flaw.problem)
+
+    def with_flaw(self, name: str, flaw: Flaw) -> "Table":
+        return replace(self, flaws={**self.flaws, name: [flaw, *self.flaws.get(name, ())]})
 
     def texts(self, name: str) -> list[str]:
         return self.column(name).cast(pa.string()).fill_null("").to_pylist()
 
-    def with_column(self, name: str, texts: Sequence[str]) -> "Table":
+    def with_column(self, name: str, texts: Sequence[str] | pa.Array) -> "Table":
         """The table with these texts in place of a column that it has."""
         position = self.names.index(name)
-        data = self.data.set_column(position, name, pa.array(texts, pa.string()))
+        column = texts if isinstance(texts, pa.Array) else pa.array(texts, pa.string())
+        data = self.data.set_column(position, name, column)
         return replace(self, data=data)
 
     def take(self, index: Array) -> "Table":
@@ -86,6 +115,11 @@ class Table:
     def claim(self, fate: Fate, which: Bools | None = None) -> None:
         """Record what became of these rows; by default, of all."""
         self.account.add(fate, self.rows if which is None else self.rows[which])
+
+    def note(self, kind: str, message: Message, which: Array, notices: Notices, *, warning: bool = False) -> None:
+        """A notice of the rows at these positions, or under this mask, if there are any."""
+        rows = self.rows[which]
+        notices.add(self.label, kind, message, warning=warning, count=len(rows), examples=rows)
 
     def place(self, index: int) -> Message:
         """The file and row, as an error names them."""
@@ -108,7 +142,7 @@ class Table:
         if not len(found):
             return
         first = int(found[0])
-        value = self.column(name)[first].as_py()
+        value = self.data[self.name(name)][first].as_py()
         place = Message("table.cell", "{row}, column {column!r}", row=self.place(first), column=name)
         fault = problem.with_parameters(cell=_shown(value))
         others = self._more_like_it(found[1:])
@@ -123,6 +157,8 @@ class Table:
         return Message("table.more", "({count:,} more like it: {rows})", count=len(others), rows=rows)
 
     def require_clear_decimals(self, name: str) -> None:
+        """For a column that is to be read as numbers. It also refuses cells that cannot be used at all."""
+        self.require_sound_cells(name)
         if self.name(name) not in self.ambiguous:
             return
         doubtful = matches(self.column(name), DOUBTFUL_NUMBER)
@@ -153,6 +189,30 @@ class Table:
             problem = Message("table.out_of_range", "{cell} is out of range. {rule}", rule=bounds.rule())
             self.refuse(bounds.excludes(values), name, problem)
         return values
+
+
+def find_by_any_name(columns: Sequence[str], other_names: Mapping[str, Sequence[str]], wanted: str, place: Text) -> str:
+    """As `find_column`, but a column also answers to its other names."""
+    if not other_names or matching_columns(columns, [wanted]):
+        return find_column(columns, wanted, place)
+    found = _known_as(columns, other_names, wanted)
+    if len(found) == 1:
+        return found[0]
+    if found:
+        fault = Message(
+            "column.shared_heading",
+            "{name!r} heads each of {columns}. Name one of them.",
+            name=wanted,
+            columns=repr(found),
+        )
+        raise InputError(at(place, fault))
+    every_name = dict.fromkeys(name for column in columns for name in (column, *other_names.get(column, ())))
+    fault = Message("column.missing", "there is no column {name!r}.", name=wanted)
+    raise InputError(at(place, sentences(fault, suggest(wanted, every_name))))
+
+
+def _known_as(columns: Sequence[str], other_names: Mapping[str, Sequence[str]], wanted: str) -> list[str]:
+    return [column for column in columns if matching_columns(other_names.get(column, ()), [wanted])]
 
 
 def _shown(value: object) -> Text:

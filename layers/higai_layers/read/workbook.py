@@ -1,26 +1,40 @@
-"""Excel sheets to columns of strings."""
+"""Which sheet of a workbook is the table, and what becomes of the others."""
 
-import datetime
-import re
-import warnings
-from collections.abc import Iterator
-from itertools import islice
-from pathlib import Path
-from typing import Any, NamedTuple
-from xml.etree.ElementTree import ParseError
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple, Protocol
 
-import pyarrow as pa
-
-from higai_layers import limits
+from higai_layers.accounts import Account, Fate, Share
 from higai_layers.errors import InputError, suggest
 from higai_layers.messages import Message, Text, at, listing, sentences
-from higai_layers.read.archive import open_zip
-from higai_layers.read.delimited import from_rows
-from higai_layers.read.header import SAMPLE_ROWS, most_expected_names
+from higai_layers.notices import Notices
+from higai_layers.read.column_roles import bare_heading
+from higai_layers.read.header import Row, Rows, is_number, most_expected_names
+from higai_layers.read.sheet_cells import OtherSheet, Sheet
 
-# A number format such as 00000 or 0.0, perhaps followed by padding.
-_FORMAT_OF_ZEROS = re.compile(r"(?P<digits>0+)(?P<decimals>\.0+)?(_.| )*")
-_MIDNIGHT = datetime.time()
+_FEWEST_SHARED_HEADINGS = 2
+# Any two narrow tables may have their numbers in the same columns.
+_FEWEST_COLUMNS_OF_A_SHAPE = 3
+_ONE_ENTRY_EACH = Message(
+    "workbook.one_entry_each",
+    "Name the sheet to read with `layer`. "
+    "To count several, give each an entry of its own, or put their rows on one sheet.",
+)
+
+
+class Book(Protocol):
+    """An open workbook of either format."""
+
+    def visibility(self) -> dict[str, bool]:
+        """Whether each sheet is shown, by name."""
+
+    def sample(self, name: str) -> Rows:
+        """The first rows."""
+
+    def row_count(self, name: str) -> int:
+        """As far as the last row that holds anything."""
+
+    def read(self, name: str, label: str) -> Sheet: ...
 
 
 class _SheetScore(NamedTuple):
@@ -30,84 +44,88 @@ class _SheetScore(NamedTuple):
     expected_names: int
 
 
-def read_workbook(path: Path, sheet: str | None, hints: set[str]) -> tuple[pa.Table, str]:
-    """Every row of one sheet, and that sheet's name."""
-    import openpyxl
-
-    with open_zip(path, limits.TABLE_BYTES), path.open("rb") as file, warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        try:
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            sheets = {each.title: each for each in book.worksheets}
-            name = _choose_sheet(sheets, sheet, hints, path.name)
-            rows = list(_rows(sheets[name]))
-            return from_rows(rows), name
-        except InputError:
-            # It is a ValueError too.
-            raise
-        except (KeyError, ValueError, OSError, ParseError) as error:
-            fault = Message(
-                "workbook.unreadable", "not a readable workbook ({error}). Save it again as .xlsx.", error=error
-            )
-            raise InputError(at(path.name, fault)) from None
-
-
-def _choose_sheet(sheets: dict[str, Any], wanted: str | None, hints: set[str], place: Text) -> str:
-    if wanted is None:
-        return _likeliest_sheet(sheets, hints, place)
-    if wanted not in sheets:
+def read_workbook(book: Book, file_name: str, wanted: str | None, hints: set[str]) -> Sheet:
+    """One sheet, with a record of the rest."""
+    is_visible = book.visibility()
+    if not is_visible:
+        fault = Message("workbook.no_sheets", "the workbook has no sheet of cells. Check that this is the right file.")
+        raise InputError(at(file_name, fault))
+    if wanted is not None and wanted not in is_visible:
         fault = Message("workbook.no_such_sheet", "there is no sheet {sheet!r}.", sheet=wanted)
-        raise InputError(at(place, sentences(fault, suggest(wanted, sheets))))
-    return wanted
+        raise InputError(at(file_name, sentences(fault, suggest(wanted, is_visible))))
+    samples = {name: book.sample(name) for name in is_visible}
+    chosen = wanted or _likeliest_sheet(samples, is_visible, hints, file_name)
+    others = [
+        OtherSheet(name, f"{file_name} [{name}]", book.row_count(name), sample)
+        for name, sample in samples.items()
+        if name != chosen
+    ]
+    sheet = book.read(chosen, f"{file_name} [{chosen}]")
+    return replace(sheet, others=others)
 
 
-def _likeliest_sheet(sheets: dict[str, Any], hints: set[str], place: Text) -> str:
+def _likeliest_sheet(samples: Mapping[str, Rows], is_visible: Mapping[str, bool], hints: set[str], place: Text) -> str:
     scores = {}
-    for name, sheet in sheets.items():
-        sample = list(islice(_rows(sheet), SAMPLE_ROWS))
+    for name, sample in samples.items():
         has_content = any(any(row) for row in sample)
         if has_content:
-            scores[name] = _SheetScore(
-                is_visible=sheet.sheet_state == "visible", expected_names=most_expected_names(sample, hints)
-            )
+            scores[name] = _SheetScore(is_visible[name], most_expected_names(sample, hints))
     if not scores:
-        return next(iter(sheets))
+        return next(iter(samples))
     best_score = max(scores.values())
     best = [name for name, score in scores.items() if score == best_score]
     if len(best) > 1:
         fault = Message(
-            "workbook.several_sheets",
-            "several sheets could be the table ({sheets}). Name one with `layer`.",
-            sheets=listing(best),
+            "workbook.several_sheets", "several sheets could be the table ({sheets}).", sheets=listing(best)
         )
-        raise InputError(at(place, fault))
+        raise InputError(at(place, sentences(fault, _ONE_ENTRY_EACH)))
     return best[0]
 
 
-def _rows(sheet: Any) -> Iterator[list[str]]:
-    # Many programs write a wrong sheet size, which would cut the table short.
-    sheet.reset_dimensions()
-    for row in sheet.iter_rows():
-        yield [_cell_text(cell) for cell in row]
+def account_of(other: OtherSheet) -> Account:
+    return Account(other.label, row_count=other.row_count, shares={Fate.OTHER_SHEET: Share(other.row_count)})
 
 
-def _cell_text(cell: Any) -> str:
-    value = cell.value
-    if value is None:
-        return ""
-    if isinstance(value, datetime.datetime) and value.time() == _MIDNIGHT:
-        return value.date().isoformat()
-    is_number = isinstance(value, int | float) and not isinstance(value, bool)
-    if is_number and float(value).is_integer():
-        return _as_formatted(int(value), cell.number_format or "")
-    return str(value)
+def note_other_sheets(sheet: Sheet, header_rows: Rows, first_row: Row, notices: Notices, *, was_named: bool) -> None:
+    """Name the sheets that look like more of this table. It is a warning unless the user chose the sheet."""
+    alike = [
+        other.name
+        for other in sheet.others
+        if _shares_headings(other.sample, header_rows) or _starts_like(other.sample, first_row)
+    ]
+    if not alike:
+        return
+    message = Message(
+        "workbook.sheets_alike",
+        "Other sheets look like more of the same table, and are not part of this entry: {sheets}.",
+        sheets=listing(alike),
+    )
+    if not was_named:
+        message = sentences(message, _ONE_ENTRY_EACH)
+    notices.add(sheet.label, "rows_left_out", message, warning=not was_named)
 
 
-def _as_formatted(number: int, number_format: str) -> str:
-    """Keep what the format shows: the zeros of a code (01100) or of an instrumental value (6.0)."""
-    zeros = _FORMAT_OF_ZEROS.fullmatch(number_format)
-    if not zeros:
-        return str(number)
-    width = len(zeros["digits"])
-    decimals = zeros["decimals"] or ""
-    return f"{number:0{width}d}{decimals}"
+def _shares_headings(sample: Rows, header_rows: Rows) -> bool:
+    headings = _bare_texts(header_rows)
+    shared = headings & _bare_texts(sample)
+    # A sheet that explains the columns lists them downward, one to a row.
+    most_in_a_row = max((len(shared & _bare_texts([row])) for row in sample), default=0)
+    width = max(len(_bare_texts([row])) for row in sample or [[]])
+    return most_in_a_row >= _FEWEST_SHARED_HEADINGS and 2 * len(shared) >= min(len(headings), width)
+
+
+def _bare_texts(rows: Rows) -> set[str]:
+    return {bare_heading(cell) for row in rows for cell in row} - {""}
+
+
+def _starts_like(sample: Rows, first_row: Row) -> bool:
+    """Whether a sheet with no header, or with one in other words, has its numbers and words in the same order."""
+    shape = _shape(first_row)
+    if len(shape) < _FEWEST_COLUMNS_OF_A_SHAPE or not any(shape):
+        return False
+    shapes = [_shape(row) for row in sample if any(row)]
+    return bool(shapes) and 2 * shapes.count(shape) >= len(shapes)
+
+
+def _shape(row: Row) -> Sequence[bool]:
+    return [is_number(cell) for cell in row if cell]
