@@ -3,6 +3,7 @@
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from higai_layers.read.column_bytes import text_bytes
 from higai_layers.read.numbers import Column
 
 # 1,234 or 1.234: either a thousand, or one and a bit.
@@ -35,8 +36,8 @@ def settle_decimal_marks(cells: pa.Table, separator: str) -> tuple[pa.Table, fro
     return cells, ambiguous
 
 
-def _holds_a_comma(column: Column) -> bool:
-    return _any(pc.match_substring(column, ","))
+def _holds_a_comma(column: pa.ChunkedArray) -> bool:
+    return any((text_bytes(chunk) == ord(",")).any() for chunk in column.chunks)
 
 
 def _holds_a_doubtful_number(column: Column) -> bool:

@@ -11,7 +11,7 @@ from higai_layers.read.header import Row, Rows
 from higai_layers.read.numbers import matches, to_bools, whole
 from higai_layers.read.sheet_cells import Merge
 
-_FOOTNOTE = r"^(#|※|\*|＊|[(（]?(注|単位)|備考|出典|資料|以上|以下余白|(?i:notes?|source|exported|generated)\b)"
+_FOOTNOTE = r"^(#|```|※|\*|＊|[(（]?(注|単位)|備考|出典|資料|以上|以下余白|(?i:notes?|source|exported|generated)\b)"
 _ERROR = r"^#[A-Z/0]+[!?]$|^#N/A$"
 _COMMENT = "# "
 # A repeat of the header shows what it is within this many headings.

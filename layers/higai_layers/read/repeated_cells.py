@@ -10,8 +10,9 @@ import pyarrow.compute as pc
 from higai_layers.arrays import Bools, Ints
 from higai_layers.messages import Message
 from higai_layers.notices import Notices
+from higai_layers.read.column_bytes import holds_only_figures
 from higai_layers.read.column_roles import is_property
-from higai_layers.read.numbers import Column, matches, tidy, to_bools, whole
+from higai_layers.read.numbers import matches, tidy, to_bools, whole
 from higai_layers.read.sheet_cells import Flaw, Merge
 from higai_layers.read.table import Table
 
@@ -126,7 +127,9 @@ def with_dittos_from(table: Table, is_source: Bools) -> Table:
     return table
 
 
-def _is_ditto(column: Column) -> Bools:
+def _is_ditto(column: pa.ChunkedArray) -> Bools:
+    if holds_only_figures(column):
+        return np.zeros(len(column), dtype=bool)
     return to_bools(pc.is_in(column, pa.array([*_DITTO_WORDS, *_DITTO_MARKS])))
 
 

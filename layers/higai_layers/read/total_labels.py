@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from higai_layers.arrays import Array, Bools, Ints
+from higai_layers.read.column_bytes import text_bytes
 from higai_layers.read.column_roles import is_remarks
 from higai_layers.read.names import fold
 from higai_layers.read.numbers import categories, matches
@@ -116,15 +117,11 @@ def _label_in(heading: str, cell: str) -> tuple[Label, str]:
 
 def _has_clue(chunk: pa.Array) -> bool:
     """Searches the text of all the cells as one, which is far quicker than searching each."""
-    _, offset_buffer, text_buffer = chunk.buffers()
-    if not len(chunk) or text_buffer is None:
-        return False
-    offsets = np.frombuffer(offset_buffer, dtype=np.int32, count=chunk.offset + len(chunk) + 1)
-    text = np.frombuffer(text_buffer, dtype=np.uint8)[offsets[chunk.offset] : offsets[-1]]
+    text = text_bytes(chunk)
     greatest_byte = text.max(initial=0)
     is_long_ascii = greatest_byte < _FIRST_NON_ASCII_BYTE and len(text) > _LONGEST_LABEL_BYTES * len(chunk)
     if greatest_byte < _FIRST_LETTER_BYTE or is_long_ascii:
         return False
-    ends = pa.py_buffer(offsets[[chunk.offset, -1]])
-    as_one = pa.StringArray.from_buffers(1, ends, text_buffer)
+    ends = pa.py_buffer(np.array([0, len(text)], dtype=np.int32))
+    as_one = pa.StringArray.from_buffers(1, ends, pa.py_buffer(text))
     return pc.match_substring_regex(as_one, _CLUE)[0].as_py()
