@@ -123,7 +123,7 @@ def test_classes_as_headings(tmp_path):
     assert stated_unit("100", table.units) == "m"
 
 
-@pytest.mark.parametrize("first", ["VP,不明,未調査", "VP,φ75,10m", "VP,,", "-,-,-"])
+@pytest.mark.parametrize("first", ["VP,不明,未調査", "VP,φ75,10m", "VP,,"])
 def test_a_first_row_without_plain_numbers_is_still_data(tmp_path, first):
     table, _ = read(write_csv(tmp_path, rows_of(f"管種,口径,延長/{first}/DIP,75,10/DIP,75,20")))
     assert table.rows.tolist() == [2, 3, 4]

@@ -37,6 +37,7 @@ def names_and_lengths(table):
         CLEAN.replace("\n", "\r\n") + "\x1a",
         CLEAN.replace("\n", "\r"),
         CLEAN.replace("延長\n", "延長\n-,(m)\n"),
+        CLEAN.replace("延長\n", "延長\n,-\n"),
         "管路台帳\n\n" + CLEAN,
         "管路台帳,\n,\n" + CLEAN + ",\n合計,1200.75\n※延長はメートル\n",
         "# VER. = 1.0\n# DATE = 2020, 4\n# " + CLEAN,

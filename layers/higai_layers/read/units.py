@@ -32,7 +32,7 @@ def is_unit(cell: str) -> bool:
 
 def is_row_of_units(row: Sequence[str]) -> bool:
     others = [cell for cell in row if fold(cell) not in _AMONG_UNITS]
-    return bool(others) and all(is_unit(cell) for cell in others)
+    return any(row) and all(is_unit(cell) for cell in others)
 
 
 def unit_in_heading(heading: str) -> str:
