@@ -1,4 +1,4 @@
-"""Sizes past which input is refused at once. docs/inputs.md lists them."""
+"""Sizes past which input is refused at once. docs/inputs.md and docs/layers.md list them."""
 
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, Text
@@ -6,6 +6,8 @@ from higai_layers.messages import Message, Text
 TABLE_BYTES = 2 * 1024**3
 XML_BYTES = 512 * 1024**2
 XML_TAGS = 2_000_000
+# KML and CityGML. XML_TAGS holds for each of their features.
+STREAMED_XML_BYTES = 4 * 1024**3
 ARCHIVE_BYTES = 20 * 1024**3
 ARCHIVE_MEMBERS = 10_000
 # Padded dBASE files pack about 100-fold; deflate tops out near 1,030.

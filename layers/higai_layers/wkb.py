@@ -4,6 +4,7 @@ A geometry begins with a byte for its byte order and four for its type code. The
 Z and 2000 if it has M.
 """
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,11 @@ MULTIPOINT = 4
 MULTILINE = 5
 MULTIPOLYGON = 6
 COLLECTION = 7
+_ARC = 8
+_TRIANGLE = 17
+# Arcs and what is made of them; then polyhedral surfaces, TINs and triangles. GEOS reads neither sort.
+CURVE_KINDS = (_ARC, 9, 10, 11, 12)
+SURFACE_KINDS = (15, 16, _TRIANGLE)
 _NAMES = ("Point", "LineString", "Polygon", "MultiPoint", "MultiLineString", "MultiPolygon")
 _SINGLE_TO_MULTI = MULTIPOINT - POINT
 
@@ -86,14 +92,76 @@ def type_codes(wkb: pa.Array) -> Ints:
     starts = offsets[:-1][has_type]
     if not len(starts):
         return codes
-    stated = _read(data, starts + 1, "<u4")
-    is_little_endian = data[starts] == _LITTLE_ENDIAN
-    stated = np.where(is_little_endian, stated, stated.byteswap()).astype(np.int64)
+    codes[has_type] = _codes_at(data, starts)
+    return codes
+
+
+def _whole_numbers(data: Array, starts: Ints, positions: Ints) -> Ints:
+    """The numbers at these positions, in the byte order of the geometries that begin at `starts`."""
+    stated = _read(data, positions, "<u4")
+    return np.where(data[starts] == _LITTLE_ENDIAN, stated, stated.byteswap()).astype(np.int64)
+
+
+def _codes_at(data: Array, starts: Ints) -> Ints:
+    stated = _whole_numbers(data, starts, starts + 1)
     iso_codes = stated & _CODE_MASK
     iso_codes += _WITH_Z * (stated >> _EXTENDED_Z_BIT & 1)
     iso_codes += _WITH_M * (stated >> _EXTENDED_M_BIT & 1)
-    codes[has_type] = iso_codes
-    return codes
+    return iso_codes
+
+
+def _all_parts(offsets: Ints, data: Array) -> Iterator[tuple[Ints, Ints, Ints]]:
+    """Feature, first byte and type code of every geometry and every part: the first of each feature, then the next."""
+    feature = np.arange(len(offsets) - 1)
+    starts = offsets[:-1]
+    while (has_more := starts + _HEADER_BYTES[LINE] <= offsets[feature + 1]).any():
+        feature = feature[has_more]
+        starts = starts[has_more]
+        codes = _codes_at(data, starts)
+        yield feature, starts, codes
+        starts = _next_starts(data, starts, codes, ends=offsets[feature + 1])
+
+
+def _next_starts(data: Array, starts: Ints, codes: Ints, ends: Ints) -> Ints:
+    """A geometry that has parts is followed by the first of them, and any other by whatever comes after it."""
+    extra, kinds = np.divmod(codes, _WITH_Z)
+    vertex_bytes = _COORDINATE_BYTES * (2 + (extra + 1) // 2)
+    counts = _whole_numbers(data, starts, starts + _ORDER_AND_TYPE_BYTES)
+    following = starts + _HEADER_BYTES[LINE]
+    following += np.where(kinds == POINT, vertex_bytes - _COUNT_BYTES, 0)
+    following += np.where((kinds == LINE) | (kinds == _ARC), counts * vertex_bytes, 0)
+    rings_left = np.where((kinds == POLYGON) | (kinds == _TRIANGLE), counts, 0)
+    while (has_ring := (rings_left > 0) & (following + _COUNT_BYTES <= ends)).any():
+        vertex_counts = _whole_numbers(data, starts[has_ring], following[has_ring])
+        following[has_ring] += _COUNT_BYTES + vertex_counts * vertex_bytes[has_ring]
+        rings_left -= 1
+    return following
+
+
+def holds_kinds(wkb: pa.Array, kinds: Sequence[int]) -> Bools:
+    """Which geometries are of one of these kinds, or are collections with such a part."""
+    own_kinds = type_codes(wkb) % _WITH_Z
+    found = np.isin(own_kinds, kinds)
+    collections = np.flatnonzero(own_kinds == COLLECTION)
+    for feature, _, codes in _all_parts(*_offsets_and_bytes(wkb.take(collections))):
+        found[collections[feature]] |= np.isin(codes % _WITH_Z, kinds)
+    return found
+
+
+def surfaces_as_polygons(wkb: pa.Array) -> pa.Array:
+    """Triangles as polygons, and TINs and polyhedral surfaces as multipolygons. Only the type codes differ."""
+    offsets, data = _offsets_and_bytes(wkb)
+    renamed = data.copy()
+    for _, starts, codes in _all_parts(offsets, data):
+        kinds = codes % _WITH_Z
+        new_codes = codes - kinds + np.where(kinds == _TRIANGLE, POLYGON, MULTIPOLYGON)
+        code_bytes = new_codes.astype("<u4").view(np.uint8).reshape(-1, _COUNT_BYTES)
+        code_bytes = np.where(data[starts, None] == _LITTLE_ENDIAN, code_bytes, code_bytes[:, ::-1])
+        is_surface = np.isin(kinds, SURFACE_KINDS)
+        renamed[starts[is_surface, None] + 1 + np.arange(_COUNT_BYTES)] = code_bytes[is_surface]
+    validity, offset_buffer, _ = wkb.buffers()
+    buffers = [validity, offset_buffer, pa.py_buffer(renamed)]
+    return pa.Array.from_buffers(wkb.type, len(wkb), buffers, offset=wkb.offset)
 
 
 def _kind(code: int) -> int:

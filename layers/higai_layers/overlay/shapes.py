@@ -167,10 +167,22 @@ def extent_of(geometries: Any) -> Extent:
 
 def repair(polygons: Array) -> tuple[Array, Bools]:
     """The polygons made valid, and which of them were not."""
-    is_broken = ~shapely.is_valid(polygons) & ~shapely.is_missing(polygons)
+    # A collection is valid even if its polygons overlap. A multipolygon of them is not, and so is mended.
     mended = polygons.copy()
-    mended[is_broken] = shapely.make_valid(polygons[is_broken], method="structure", keep_collapsed=False)
+    is_collection = shapely.get_type_id(polygons) == shapely.GeometryType.GEOMETRYCOLLECTION
+    mended[is_collection] = merged_polygons(polygons[is_collection])
+    is_broken = ~shapely.is_valid(mended) & ~shapely.is_missing(mended)
+    mended[is_broken] = shapely.make_valid(mended[is_broken], method="structure", keep_collapsed=False)
     return mended, is_broken
+
+
+def merged_polygons(geometries: Array) -> Array:
+    """Each geometry's polygons as one multipolygon, which may not be valid; None if it has none."""
+    parts, owner = polygon_parts(geometries, np.arange(len(geometries)))
+    multipolygons = np.full(len(geometries), None, dtype=object)
+    if len(parts):
+        shapely.multipolygons(parts, indices=owner, out=multipolygons)
+    return multipolygons
 
 
 def explode(geometries: Array, owner: Ints) -> tuple[Array, Ints]:

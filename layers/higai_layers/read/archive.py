@@ -3,20 +3,22 @@
 import shutil
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
 from higai_layers import limits
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at
-from higai_layers.read.text import decodes_as
+from higai_layers.read.text import decodes_as, require_file
 
 _NAME_IS_UTF8 = 0x800
+_HEAD_BYTES = 16_384
 
 
 @contextmanager
 def open_zip(path: Path, limit_bytes: int = limits.ARCHIVE_BYTES) -> Iterator[zipfile.ZipFile]:
+    require_file(path)
     try:
         with zipfile.ZipFile(path) as archive:
             _refuse_oversized(archive, path, limit_bytes)
@@ -44,16 +46,36 @@ def _refuse_oversized(archive: zipfile.ZipFile, path: Path, limit_bytes: int) ->
     limits.refuse_over(unpacked_bytes, min(limit_bytes, plausible_bytes), path.name, unit, remedy)
 
 
-def unpack(path: Path, folder: Path) -> None:
+def heads(path: Path) -> dict[str, bytes]:
+    """The first bytes of each file, by the path that `unpack` gives it."""
+    found = {}
     with open_zip(path) as archive:
-        for member in archive.infolist():
-            parts = _safe_parts(_member_name(member))
-            if member.is_dir() or not parts or "__MACOSX" in parts:
+        for name, member in _files(archive).items():
+            with archive.open(member) as packed:
+                found[name] = packed.read(_HEAD_BYTES)
+    return found
+
+
+def unpack(path: Path, folder: Path, names: Collection[str] | None = None) -> None:
+    """All files, or those with these paths."""
+    with open_zip(path) as archive:
+        for name, member in _files(archive).items():
+            if names is not None and name not in names:
                 continue
-            target = folder.joinpath(*parts)
+            target = folder / name
             target.parent.mkdir(parents=True, exist_ok=True)
             with archive.open(member) as packed, target.open("wb") as unpacked:
                 shutil.copyfileobj(packed, unpacked)
+
+
+def _files(archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
+    files = {}
+    for member in archive.infolist():
+        name = _member_name(member)
+        parts = _safe_parts(name)
+        if parts and not name.endswith("/") and "__MACOSX" not in parts:
+            files["/".join(parts)] = member
+    return files
 
 
 def _safe_parts(name: str) -> list[str]:

@@ -10,23 +10,26 @@ from pyproj import CRS
 
 from higai_layers.arrays import Floats
 from higai_layers.crs import crs_advice, describe, is_on_earth, note_datum_shift, parse_crs
-from higai_layers.errors import InputError, suggest
+from higai_layers.errors import InputError
 from higai_layers.messages import Message, Text, at, listing, sentences
 from higai_layers.overlay.shapes import to_geometries
-from higai_layers.read import archive, shapefile
+from higai_layers.read import mapinfo, shapefile, zipped
 from higai_layers.read.axes import MOST_LATITUDE_DEG, MOST_LONGITUDE_DEG
+from higai_layers.read.citygml import open_citygml
 from higai_layers.read.coordinates import COORDINATE_NAMES, layer_from_table
 from higai_layers.read.frames import as_frame, from_geodataframe
-from higai_layers.read.gdal import GDAL_SUFFIXES, open_gdal
+from higai_layers.read.gdal import open_gdal, require_own_content
 from higai_layers.read.geoparquet import PARQUET_SUFFIXES, open_geoparquet
+from higai_layers.read.kml import KML_SUFFIXES, open_kml
 from higai_layers.read.layer import NO_FEATURES, Layer
 from higai_layers.read.source import ReadContext, Source
+from higai_layers.read.stated_keys import refuse_file_keys, refuse_table_keys, require_layer_among, require_utf8
 from higai_layers.read.table import Table, table_from_frame
 from higai_layers.read.table_file import TABLE_SUFFIXES, read_table
 from higai_layers.read.text import require_file
+from higai_layers.read.zipped import zipped_datasets as zipped_datasets
 
-_DATASET_SUFFIXES = (*GDAL_SUFFIXES, *PARQUET_SUFFIXES)
-LAYER_SUFFIXES = (*_DATASET_SUFFIXES, ".zip")
+LAYER_SUFFIXES = (*zipped.DATASET_SUFFIXES, ".zip")
 _SAMPLE_FEATURES = 1_000
 # Some layers count longitude eastward all the way round.
 _FULL_TURN_DEG = 360
@@ -35,8 +38,12 @@ _JAPAN_LAT_DEG = (20, 46)
 
 
 def is_table(source: Source) -> bool:
-    if source.path is not None:
-        return source.path.suffix.lower() in (*TABLE_SUFFIXES, ".xls")
+    path = source.path
+    if path is not None:
+        suffix = path.suffix.lower()
+        if suffix == ".zip":
+            return zipped.means_table(path, source.layer)
+        return suffix in (*TABLE_SUFFIXES, ".xls") and not mapinfo.is_mapinfo_table(path)
     has_geometry = getattr(source.data, "active_geometry_name", None) is not None
     return not has_geometry and hasattr(source.data, "columns")
 
@@ -46,11 +53,15 @@ def open_table(source: Source, reading: ReadContext, hints: Iterable[str] = ()) 
     if not is_table(source):
         return open_unplaced(source, reading).whole().table
     if source.path is None:
+        refuse_file_keys(source)
         table = table_from_frame(source.data, source.label)
         reading.keep(table.account, source.use)
         return table
-    table = read_table(source.path, reading, hints=hints, encoding=source.encoding, sheet=source.layer, use=source.use)
-    reading.files.append(source.path)
+    path = given_path = source.path
+    if path.suffix.lower() == ".zip":
+        path, source = zipped.unpacked_table(path, source, reading)
+    table = read_table(path, reading, hints=hints, encoding=source.encoding, sheet=source.layer, use=source.use)
+    reading.files.append(given_path)
     return table
 
 
@@ -71,8 +82,10 @@ def open_unplaced(source: Source, reading: ReadContext) -> Layer:
 
 
 def _open_by_format(source: Source, reading: ReadContext) -> Layer:
+    refuse_table_keys(source)
     path = source.path
     if path is None:
+        refuse_file_keys(source)
         frame = as_frame(source.data, source.label)
         return from_geodataframe(frame, source.label)
     require_file(path)
@@ -82,55 +95,40 @@ def _open_by_format(source: Source, reading: ReadContext) -> Layer:
             "layer.unknown_suffix",
             "cannot read features from a {suffix!r} file. Use one of {known}.",
             suffix=path.suffix,
-            known=listing([*LAYER_SUFFIXES, *TABLE_SUFFIXES]),
+            known=listing(dict.fromkeys([*LAYER_SUFFIXES, *TABLE_SUFFIXES])),
         )
         raise InputError(at(source.label, fault))
-    if suffix == ".shp":
-        reading.files.extend(shapefile.sidecars(path).values())
-    else:
-        reading.files.append(path)
+    reading.files.extend(_files_of(path, source.label))
+    paths = [path]
     if suffix == ".zip":
-        path, source = _unpacked(path, source, reading)
-    if path.suffix.lower() in PARQUET_SUFFIXES:
+        paths, source = zipped.unpacked_layer(path, source, reading)
+    return _open_dataset(paths, source, reading)
+
+
+def _files_of(path: Path, label: str) -> Iterable[Path]:
+    suffix = path.suffix.lower()
+    if suffix == ".shp":
+        return shapefile.sidecars(path).values()
+    if suffix in mapinfo.MAPINFO_SUFFIXES:
+        require_own_content(path, label)
+        return mapinfo.parts(path).values()
+    return [path]
+
+
+def _open_dataset(paths: list[Path], source: Source, reading: ReadContext) -> Layer:
+    """Only CityGML comes in several files."""
+    path = paths[0]
+    suffix = path.suffix.lower()
+    if zipped.is_citygml(path):
+        require_layer_among([path.stem], source)
+        return open_citygml(paths, source, reading)
+    if suffix in KML_SUFFIXES:
+        return open_kml(path, source, reading)
+    if suffix in PARQUET_SUFFIXES:
+        require_layer_among([path.stem], source)
+        require_utf8(source)
         return open_geoparquet(path, source.label)
     return open_gdal(path, source, reading)
-
-
-def zipped_datasets(path: Path, reading: ReadContext) -> dict[str, Path]:
-    """The datasets in an archive, unpacked, by the name that `layer` would give them."""
-    folder = reading.scratch_folder()
-    archive.unpack(path, folder)
-    entries = sorted(folder.rglob("*"))
-    datasets = [entry for entry in entries if entry.suffix.lower() in _DATASET_SUFFIXES]
-    datasets = _without_twins_of_shapefiles(datasets)
-    by_stem = {dataset.stem: dataset for dataset in datasets}
-    if len(by_stem) == len(datasets):
-        return by_stem
-    return {dataset.relative_to(folder).as_posix(): dataset for dataset in datasets}
-
-
-def _without_twins_of_shapefiles(datasets: list[Path]) -> list[Path]:
-    """MLIT ships each layer both as shapefile and as GeoJSON."""
-    shapefiles = {dataset for dataset in datasets if dataset.suffix.lower() == ".shp"}
-    taken = {dataset.with_suffix("") for dataset in shapefiles}
-    return [dataset for dataset in datasets if dataset in shapefiles or dataset.with_suffix("") not in taken]
-
-
-def _unpacked(path: Path, source: Source, reading: ReadContext) -> tuple[Path, Source]:
-    """The dataset that the source means. Its `layer` is used up if that named the dataset."""
-    datasets = zipped_datasets(path, reading)
-    if not datasets:
-        fault = Message(
-            "archive.no_map_data", "the archive holds no map data. Unpack it and give the file that you need."
-        )
-        raise InputError(at(source.label, fault))
-    if source.layer in datasets:
-        return datasets[source.layer], replace(source, layer=None)
-    if len(datasets) == 1:
-        return next(iter(datasets.values())), source
-    fault = Message("archive.layer_not_named", "name one of the archive's layers with `layer`.")
-    remedy = suggest(source.layer or "", datasets)
-    raise InputError(at(source.label, sentences(fault, remedy)))
 
 
 def sample_coordinates(layer: Layer) -> tuple[Floats, Floats]:

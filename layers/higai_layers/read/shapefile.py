@@ -1,6 +1,7 @@
 """Shapefile text, decoded here because GDAL's recoding drops CP932's extra characters and cut names."""
 
 import struct
+from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,8 @@ from higai_layers.arrays import Ints
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at
 from higai_layers.read.numbers import categories, is_ascii, to_bools
+from higai_layers.read.source import Source
+from higai_layers.read.stated_keys import is_mostly, stated_encoding
 from higai_layers.read.text import REPLACEMENT_CHARACTER, codec_name
 
 # GDAL is told this encoding, which passes every byte through.
@@ -27,14 +30,18 @@ _DBF_NAME_SLOT_BYTES = 11
 _DBF_SIZES = struct.Struct("<4xIHH")
 # From byte 24 of a .shp or .shx: its length, in words of two bytes.
 _SHP_LENGTH = struct.Struct(">24xI")
+_SHX_HEADER_BYTES = 100
+_SHX_ENTRY_BYTES = 8
+_DELETED_MARK = ord("*")
+CUT_SHORT = Message("shapefile.cut_short", "the file is shorter than its header says. Copy it again.")
 
 
-def sidecars(path: Path) -> dict[str, Path]:
+def sidecars(path: Path, suffixes: Collection[str] = _SUFFIXES) -> dict[str, Path]:
     """The files that make up a shapefile, by their suffix in lower case."""
     files = {}
     for entry in sorted(path.parent.iterdir()):
         suffix = entry.suffix.lower()
-        if entry.stem == path.stem and suffix in _SUFFIXES:
+        if entry.stem == path.stem and suffix in suffixes:
             files[suffix] = entry
     return files
 
@@ -51,21 +58,62 @@ def require_whole(path: Path) -> None:
             )
             raise InputError(at(path.name, fault))
     for suffix in (".shp", *_REQUIRED_SIDECARS):
-        part = files[suffix]
-        if part.stat().st_size < _stated_bytes(part):
-            fault = Message("shapefile.cut_short", "the file is shorter than its header says. Copy it again.")
-            raise InputError(at(part.name, fault))
+        require_stated_size(files[suffix])
+    shape_count = (_stated_bytes(files[".shx"]) - _SHX_HEADER_BYTES) // _SHX_ENTRY_BYTES
+    row_count = record_count(files[".dbf"])
+    if shape_count != row_count:
+        raise unequal_counts(path.name, shape_count, row_count, files[".dbf"])
+
+
+def unequal_counts(label: str, shape_count: int, row_count: int, records: Path) -> InputError:
+    fault = Message(
+        "shapefile.unequal_counts",
+        "there are {shape_count:,} shapes but {row_count:,} records in {records}, so they cannot be paired. "
+        "One of the files was edited alone or cut short. Export the layer again.",
+        shape_count=shape_count,
+        row_count=row_count,
+        records=records.name,
+    )
+    return InputError(at(label, fault))
+
+
+def require_stated_size(part: Path) -> None:
+    if part.stat().st_size < _stated_bytes(part):
+        raise InputError(at(part.name, CUT_SHORT))
+
+
+def _dbf_sizes(dbf_path: Path) -> tuple[int, ...]:
+    with dbf_path.open("rb") as file:
+        return _DBF_SIZES.unpack(file.read(_DBF_SIZES.size))
+
+
+def record_count(dbf_path: Path) -> int:
+    return _dbf_sizes(dbf_path)[0]
+
+
+def deleted_rows(dbf_path: Path) -> Ints:
+    """The records that are marked as deleted, counted from 0."""
+    row_count, header_bytes, record_bytes = _dbf_sizes(dbf_path)
+    records = np.memmap(dbf_path, np.uint8, "r", offset=header_bytes, shape=(row_count, record_bytes))
+    return np.flatnonzero(records[:, 0] == _DELETED_MARK)
 
 
 def _stated_bytes(part: Path) -> int:
     with part.open("rb") as file:
         # The padding makes a header that was itself cut short state a huge size.
         head = file.read(_HEAD_BYTES).ljust(_HEAD_BYTES, b"\xff")
-    if part.suffix.lower() == ".dbf":
-        record_count, header_bytes, record_bytes = _DBF_SIZES.unpack_from(head)
-        return header_bytes + record_count * record_bytes
+    if part.suffix.lower() in (".dbf", ".dat"):
+        row_count, header_bytes, record_bytes = _DBF_SIZES.unpack_from(head)
+        return header_bytes + row_count * record_bytes
     (word_count,) = _SHP_LENGTH.unpack_from(head)
     return 2 * word_count
+
+
+def text_encoding(path: Path, source: Source) -> str:
+    if source.encoding is None:
+        return dbf_encoding(path)
+    sample = _sample_of_text(sidecars(path)[".dbf"])
+    return stated_encoding(source, sample) or _DEFAULT_ENCODING
 
 
 def dbf_encoding(path: Path) -> str:
@@ -77,7 +125,7 @@ def dbf_encoding(path: Path) -> str:
     sample = _sample_of_text(files[".dbf"])
     if sample.isascii():
         return declared
-    return "utf-8" if _is_mostly_utf8(sample) else "cp932"
+    return "utf-8" if is_mostly(sample, "utf-8") else "cp932"
 
 
 def _declared_encoding(cpg_path: Path | None) -> str:
@@ -101,15 +149,6 @@ def _sample_of_text(dbf_path: Path) -> bytes:
     descriptor_starts = range(_HEAD_BYTES, header_bytes - 1, _DBF_DESCRIPTOR_BYTES)
     names = [data[start : start + _DBF_NAME_SLOT_BYTES] for start in descriptor_starts]
     return b"\0".join([*names, data[header_bytes:]])
-
-
-def _is_mostly_utf8(sample: bytes) -> bool:
-    """Values cut at the field width give UTF-8 a few errors; CP932 gives it mostly errors."""
-    text = sample.decode("utf-8", "replace")
-    error_count = text.count(REPLACEMENT_CHARACTER)
-    ascii_count = len(text.encode("ascii", "ignore"))
-    sound_count = len(text) - ascii_count - error_count
-    return sound_count > 2 * error_count
 
 
 def decode_name(name: str, encoding: str) -> str:

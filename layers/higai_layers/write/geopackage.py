@@ -1,5 +1,6 @@
 """GeoPackage layers from Arrow batches, and plain SQL for reading them back."""
 
+import json
 import sqlite3
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -26,7 +27,8 @@ _LEAST_CACHE_MB = 2
 _INDEX_MB_PER_FEATURE = 6e-5
 _MOST_CACHE_MB = 600
 _EPSG_CONFIDENCE_PERCENT = 90
-_STORED_AS_TEXT = (pa.types.is_null, pa.types.is_time, pa.types.is_decimal, pa.types.is_string_view)
+# GDAL would store the last of these as floating point, which rounds it.
+_STORED_AS_TEXT = (pa.types.is_null, pa.types.is_time, pa.types.is_decimal, pa.types.is_string_view, pa.types.is_uint64)
 
 
 def quoted(name: str) -> str:
@@ -56,12 +58,29 @@ def storable(column: pa.Array | pa.ChunkedArray) -> pa.Array:
     column = whole(column)
     if isinstance(column, pa.ExtensionArray):
         column = column.storage
-    if pa.types.is_nested(column.type) or pa.types.is_duration(column.type):
+    if pa.types.is_nested(column.type):
+        values = column.to_pylist()
+        return pa.array([None if value is None else _as_json(value) for value in values], pa.string())
+    if pa.types.is_timestamp(column.type) and column.type.tz:
+        return _with_offset(column)
+    if pa.types.is_duration(column.type):
         texts = column.to_pandas().map(str, na_action="ignore")
         return whole(pa.array(texts, pa.string(), from_pandas=True))
     if any(is_type(column.type) for is_type in _STORED_AS_TEXT):
         return column.cast(pa.string())
     return column
+
+
+def _as_json(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False, default=str)
+
+
+def _with_offset(times: pa.Array) -> pa.Array:
+    """GDAL knows zones only as offsets. Japan has had one offset since 1951; other named zones become UTC."""
+    zone = "+09:00" if times.type.tz in ("Asia/Tokyo", "Japan") else times.type.tz
+    if not zone.startswith(("+", "-")):
+        zone = "UTC"
+    return times.cast(pa.timestamp(times.type.unit, zone))
 
 
 def write_layer(
@@ -173,7 +192,7 @@ def _sql_type(arrow_type: pa.DataType) -> str:
 def connect(path: Path, *, write: bool = False) -> Iterator[sqlite3.Connection]:
     """A connection that commits on success and always closes. Reading makes no file, and no side file."""
     access = "mode=rw" if write else "mode=ro&immutable=1"
-    uri = f"{_sqlite_uri(path)}?{access}"
+    uri = f"{sqlite_uri(path)}?{access}"
     with closing(sqlite3.connect(uri, uri=True)) as connection, connection:
         if write:
             # Files are written under a scratch name and flushed once, so a journal would protect nothing.
@@ -181,7 +200,7 @@ def connect(path: Path, *, write: bool = False) -> Iterator[sqlite3.Connection]:
         yield connection
 
 
-def _sqlite_uri(path: Path) -> str:
+def sqlite_uri(path: Path) -> str:
     uri = path.resolve().as_uri()
     if uri.startswith("file:///"):
         return uri

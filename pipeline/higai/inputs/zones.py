@@ -2,19 +2,22 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from higai.inputs.sources import LayerSpec
 from higai_layers.arrays import Bools, Ints
+from higai_layers.messages import Message
 from higai_layers.read.layer import Layer
 from higai_layers.read.names import fold
 from higai_layers.read.source import ReadContext
 from higai_layers.read.table import Table
-from higai_layers.read.zones import Zones, read_zones
+from higai_layers.read.wards import merge_wards
+from higai_layers.read.zones import Zones, code_texts, read_zones, with_text_codes
 
 NO_ZONE = -1
 # A local government code has five digits, and may have a sixth that checks them (JIS X 0402).
@@ -25,6 +28,7 @@ _CHECK_WEIGHTS = (6, 5, 4, 3, 2)
 class ZonesSpec(LayerSpec):
     code: str
     name: str | None = None
+    wards: Literal["merge"] | None = None
 
 
 @dataclass(frozen=True)
@@ -38,19 +42,48 @@ class ZoneSource:
 
 def open_zones(spec: ZonesSpec, folder: Path, place: str, reading: ReadContext) -> ZoneSource:
     layer = spec.open(folder, place, reading, [spec.code])
+    layer = with_text_codes(layer, spec.code)
+    city_of_ward: dict[str, str] = {}
+    if spec.wards == "merge":
+        layer, city_of_ward = merge_wards(layer, spec.code, spec.name)
     zones = read_zones(layer, spec.code, spec.name, reading.notices)
-    return ZoneSource(zones, layer, spec.code)
+    return ZoneSource(replace(zones, city_of_ward=city_of_ward), layer, spec.code)
 
 
 def match_zones(table: Table, column: str, zones: Zones) -> Ints:
-    """Each row's zone, or NO_ZONE. A code may have lost its leading zero or gained a check digit; a name will do."""
+    """Each row's zone, or NO_ZONE. A code may have lost its leading zero or gained a check digit; a name will do.
+
+    The rows of merged wards go to their city, unless it has rows of its own, which hold theirs already.
+    """
+    texts = code_texts(table, column)
     # The last zone is what lies outside.
-    codes = zones.codes[:-1]
-    names = zones.names[:-1]
+    zone = _positions(texts, zones.codes[:-1], zones.names[:-1])
+    ward = _positions(texts, list(zones.city_of_ward), names=[])
+    cities = np.array(list(zones.city_of_ward.values()))
+    for city in sorted(set(cities.tolist()) & set(zones.codes)):
+        city_zone = zones.codes.index(city)
+        if city_zone in zone:
+            continue
+        city_wards = np.flatnonzero(cities == city)
+        is_in_city = np.isin(ward, city_wards)
+        if not np.isin(city_wards, ward).all():
+            problem = Message(
+                "wards.some_listed",
+                "{cell} is a ward that `wards` merged into {city}, and the table lacks other wards of that city. "
+                "List them all, give the city's own code, or remove `wards`.",
+                city=city,
+            )
+            table.refuse(is_in_city, column, problem)
+        zone[is_in_city] = city_zone
+    return zone
+
+
+def _positions(texts: list[str], codes: list[str], names: list[str | None]) -> Ints:
+    """Where each text is among the codes, or among their names; NO_ZONE if nowhere."""
     exact = {code: number for number, code in enumerate(codes)}
     loose = _loose_index(names) | _loose_index(map(_other_form, codes)) | _loose_index(codes)
 
-    def zone_of(text: str) -> int:
+    def position_of(text: str) -> int:
         if not text:
             return NO_ZONE
         if text in exact:
@@ -58,7 +91,8 @@ def match_zones(table: Table, column: str, zones: Zones) -> Ints:
         key = fold(text).removesuffix(".0").lstrip("0")
         return loose.get(key, NO_ZONE)
 
-    return np.array([zone_of(text) for text in table.texts(column)])
+    spelling, distinct = pd.factorize(np.array(texts, dtype=object))
+    return np.array([position_of(text) for text in distinct], dtype=np.int64)[spelling]
 
 
 def nested_rows(table: Table, column: str, zone: Ints) -> Bools:
