@@ -20,11 +20,13 @@ import shapely
 from pytest import approx
 
 from higai_layers.accounts import Fate
-from higai_layers.overlay.shapes import to_geometries
+from higai_layers.crs import Projection
+from higai_layers.overlay.shapes import Shapes, to_geometries
 from higai_layers.read.domains import geodatabase_domains
 from higai_layers.read.features import is_table, open_table, open_unplaced, zipped_datasets
 from higai_layers.read.gdal import spatial_layers
 from higai_layers.read.source import ReadContext, Source
+from higai_layers.read.times import with_own_times
 from higai_layers.write.geopackage import storable, write_table
 from support import refusal
 
@@ -75,11 +77,13 @@ def with_domain(path, codes, domain):
     rows = ", ".join(f"('d', 'enum', '{code}', '{description}')" for code, description in domain.items())
     sql(
         saved(path, sites(kind=codes), layer="t"),
-        f"""CREATE TABLE gpkg_data_columns (table_name, column_name, name, title, description, mime_type, constraint_name);
+        f"""CREATE TABLE gpkg_data_columns (table_name, column_name, name, title, description, mime_type,
+            constraint_name);
         CREATE TABLE gpkg_data_column_constraints (constraint_name, constraint_type, value TEXT, min, min_is_inclusive,
             max, max_is_inclusive, description TEXT);
         INSERT INTO gpkg_data_columns (table_name, column_name, constraint_name) VALUES ('t', 'kind', 'd');
-        INSERT INTO gpkg_data_column_constraints (constraint_name, constraint_type, value, description) VALUES {rows}""",
+        INSERT INTO gpkg_data_column_constraints (constraint_name, constraint_type, value, description)
+            VALUES {rows}""",
     )
     return path
 
@@ -155,6 +159,12 @@ def test_surfaces_become_footprints(tmp_path, declared):
     assert shapely.area(to_geometries(read(path).geometry)).tolist() == approx([4, np.nan, 4, 4], nan_ok=True)
 
 
+def test_a_solid_stored_as_a_multipolygon_counts_as_its_footprint():
+    solid = shapely.MultiPolygon([shapely.Polygon(face) for face in FACES])
+    shapes = Shapes.from_geometries(np.array([solid]), Projection())
+    assert shapely.area(shapes.polygons).sum() == approx(4)
+
+
 def test_geoparquet_with_no_stated_encoding_and_big_endian_surfaces(tmp_path):
     geo = {"primary_column": "g", "columns": {"g": {}}}
     table = pa.table({"g": [surface(16, FACES, ">")]}).replace_schema_metadata({"geo": json.dumps(geo)})
@@ -207,6 +217,12 @@ def test_mapinfo_text(tmp_path, suffix, codec, charset):
     assert values(zipped(tmp_path / "z.zip", parts)) == {"表示名": NAMES}
 
 
+def test_a_blank_number_in_a_mid_is_unknown(tmp_path):
+    path = saved(tmp_path / "a.mif", sites(n=[1, 2], x=[1.5, 2.5], s=["a", "b"]))
+    path.with_suffix(".mid").write_text('1,,"a"\n,2.5,"b"\n')
+    assert values(path) == {"n": [1, None], "x": [None, 2.5], "s": ["a", "b"]}
+
+
 @pytest.mark.parametrize("part", [".dat", ".map", ".id"])
 def test_a_mapinfo_table_cut_short_is_refused(tmp_path, part):
     path = saved(tmp_path / "a.tab", sites(n=range(500)))
@@ -224,7 +240,8 @@ def test_mapinfo_that_points_elsewhere_is_refused(tmp_path):
 
 
 KML = """<?xml version="1.0" encoding="Shift_JIS"?><kml xmlns="http://www.opengis.net/kml/2.2"><Document><name>台帳</name>
-<Folder><name>管</name><Placemark><name>髙</name><ExtendedData><Data name="口径"><value>100</value></Data></ExtendedData>
+<Folder><name>管</name><Placemark><name>髙</name>
+<ExtendedData><Data name="口径"><value>100</value></Data></ExtendedData>
 <MultiGeometry><LineString><coordinates>139,35,0 139.1, 35</coordinates></LineString>
 <LineString><coordinates>139,36 139,36.2</coordinates></LineString></MultiGeometry></Placemark></Folder>
 <Folder><name>池</name><Placemark><ExtendedData><SchemaData><SimpleData name="口径">75</SimpleData></SchemaData>
@@ -345,6 +362,8 @@ def test_times_keep_their_zone_or_lack_of_one(tmp_path, suffix, zones):
     path = tmp_path / f"in.{suffix}"
     pyogrio.write_arrow(table, path, geometry_name="g", geometry_type="Point", crs="EPSG:6668")
     assert stored(read(path).table.data, tmp_path / "out.gpkg") == [(time,) for time in times]
+    _, written = pyogrio.read_arrow(tmp_path / "out.gpkg", datetime_as_string=True)
+    assert with_own_times(written)["t"].type == read(path).table.data["t"].type
 
 
 @pytest.mark.parametrize("origin", ["frame", "parquet"])
@@ -358,6 +377,7 @@ def test_attributes_come_back_as_they_went_in(tmp_path, origin):
         (datetime.time(3, 4, 5), "03:04:05.000000"),
         (pd.Timestamp("2020-01-02 03:04:05"), "2020-01-02T03:04:05.000"),
         (pd.Timestamp("2020-01-02 03:04:05", tz="Asia/Tokyo"), "2020-01-02T03:04:05.000+09:00"),
+        (pd.Period("2020", "Y"), "2020"),
         (decimal.Decimal("1.10"), "1.10"),
         (list(range(2000)), json.dumps(list(range(2000)))),
         ({"a": ["あ", None]}, '{"a": ["あ", null]}'),

@@ -23,7 +23,7 @@ def open_zip(path: Path, limit_bytes: int = limits.ARCHIVE_BYTES) -> Iterator[zi
         with zipfile.ZipFile(path) as archive:
             _refuse_oversized(archive, path, limit_bytes)
             yield archive
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, IsADirectoryError, PermissionError) as error:
         fault = Message(
             "archive.damaged",
             "cannot be unpacked ({error}). It may be damaged or have a password: save it again.",

@@ -91,8 +91,7 @@ def _opening(path: Path, source: Source, reading: ReadContext) -> Opening:
         copy, records = mapinfo.copy_tab(path, reading.scratch_folder())
         return Opening(copy, encoding=mapinfo.tab_encoding(copy, source), records=records)
     if suffix == ".mif":
-        copy, count = mapinfo.copy_mif(path, reading.scratch_folder(), source)
-        return Opening(copy, encoding="utf-8", count=count)
+        return mapinfo.copy_mif(path, reading.scratch_folder(), source)
 
     require_utf8(source)
     if suffix == ".fgb":

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyogrio
 import pyogrio.raw
 
@@ -24,7 +25,7 @@ from higai_layers.read.domains import Domain, described, stored_codes
 from higai_layers.read.footprints import with_footprints
 from higai_layers.read.gdal_calls import gdal_errors, quiet
 from higai_layers.read.layer import BATCH_SIZE, Batch
-from higai_layers.read.numbers import whole, without_extension
+from higai_layers.read.numbers import blanks_to_null, whole, without_extension
 from higai_layers.read.table import FEATURE, Table
 from higai_layers.read.times import time_type
 
@@ -46,6 +47,8 @@ class Opening:
     # A file laid out as a .dbf is, in which rows may be marked as deleted.
     records: Path | None = None
     domains: Mapping[str, Domain] = field(default_factory=dict)
+    # By position, the fields of numbers that GDAL hands over as text.
+    number_types: Mapping[int, pa.DataType] = field(default_factory=dict)
 
 
 class Field(NamedTuple):
@@ -152,6 +155,8 @@ class Dataset:
         column = self._decoded(stored_codes(without_extension(stored)), ids)
         if own.is_time and pa.types.is_string(column.type):
             return column.cast(self._time_types[own.position])
+        if own.position in self.opening.number_types:
+            return blanks_to_null(pc.utf8_trim_whitespace(column)).cast(self.opening.number_types[own.position])
         if own.domain is None:
             return column
         descriptions, is_unlisted = described(column, own.domain)

@@ -43,11 +43,17 @@ class _Dataset:
         with gdal_errors(self.label), pyarrow.parquet.ParquetFile(self.path) as file:
             for record in file.iter_batches(size, columns=[*wanted, self.geometry_name]):
                 end = start + len(record)
-                data = pa.table([whole(without_extension(record[name])) for name in wanted], names=wanted)
+                data = pa.table([_attribute(record[name]) for name in wanted], names=wanted)
                 table = Table(self.label, data, rows=np.arange(start, end), row_word=FEATURE, account=self.account)
                 geometry, _ = with_footprints(without_extension(record[self.geometry_name]))
                 yield Batch(table, geometry)
                 start = end
+
+
+def _attribute(column: pa.Array) -> pa.Array:
+    """JSON comes as an extension of text."""
+    stored = without_extension(column)
+    return stored if pa.types.is_string(stored.type) else whole(column)
 
 
 def open_geoparquet(path: Path, label: str) -> Layer:

@@ -12,6 +12,7 @@ from higai_layers.errors import InputError
 from higai_layers.messages import Message, at
 from higai_layers.read import shapefile
 from higai_layers.read.gdal_calls import gdal_errors, quiet, wrong_content
+from higai_layers.read.gdal_stream import Opening
 from higai_layers.read.source import Source
 from higai_layers.read.stated_keys import is_mostly, stated_encoding
 from higai_layers.read.text import decode, read_bytes
@@ -32,6 +33,10 @@ _MIF_OBJECT = re.compile(
     r"^[ \t]*(?:none|point|line|pline|region|arc|text|rect|roundrect|ellipse|multipoint)\b", re.I | re.M
 )
 _MIF_COLLECTION = re.compile(r"^[ \t]*collection[ \t]+(\d)", re.IGNORECASE | re.MULTILINE)
+_MIF_COLUMNS = re.compile(r"^[ \t]*columns[ \t]+\d+", re.IGNORECASE | re.MULTILINE)
+_MIF_NUMERIC_COLUMN = re.compile(
+    r"(?P<name>.+?)[ \t]+(?:(?P<whole>integer|smallint|largeint)|float|decimal\s*\(.*\))\s*", re.IGNORECASE
+)
 _QUOTED = re.compile(r'"[^"]*"')
 _ID_BYTES = 4
 
@@ -105,8 +110,8 @@ def tab_encoding(copy: Path, source: Source) -> str:
     return stated_encoding(source, sample) or detected
 
 
-def copy_mif(path: Path, folder: Path, source: Source) -> tuple[Path, int]:
-    """The copy, whose text is UTF-8, and how many features it holds."""
+def copy_mif(path: Path, folder: Path, source: Source) -> Opening:
+    """The copy's text is UTF-8."""
     records_path = parts(path)[".mid"]
     drawing = _text(path, source)
     records = _text(records_path, source)
@@ -120,10 +125,26 @@ def copy_mif(path: Path, folder: Path, source: Source) -> tuple[Path, int]:
         raise shapefile.unequal_counts(source.label, count, record_count, records_path)
 
     clauses = _MIF_CHARSET_LINE.sub("", header[1]).strip()
+    clauses, number_types = _numbers_as_text(clauses)
     copy = folder / "table.mif"
     copy.write_bytes(f'Version 300\nCharset "ISO8859_1"\n{clauses}\nData\n{objects}'.replace("<", "_").encode())
     copy.with_suffix(".mid").write_bytes(records.encode())
-    return copy, count
+    return Opening(copy, encoding="utf-8", count=count, number_types=number_types)
+
+
+def _numbers_as_text(clauses: str) -> tuple[str, dict[int, pa.DataType]]:
+    """GDAL reads a blank number as 0. So numeric columns are declared as text, and their types kept by position."""
+    heading = _MIF_COLUMNS.search(clauses)
+    if heading is None:
+        return clauses, {}
+    lines = [line for line in clauses[heading.end() :].splitlines() if line.strip()]
+    number_types = {}
+    for position, line in enumerate(lines):
+        column = _MIF_NUMERIC_COLUMN.fullmatch(line)
+        if column:
+            number_types[position] = pa.int64() if column["whole"] else pa.float64()
+            lines[position] = f"{column['name']} Char(254)"
+    return "\n".join([clauses[: heading.end()], *lines]), number_types
 
 
 def _text(path: Path, source: Source) -> str:

@@ -23,3 +23,12 @@ def time_type(texts: pa.ChunkedArray) -> pa.DataType:
     except pa.ArrowInvalid:
         return pa.string()
     return shared_type
+
+
+def with_own_times(table: pa.Table) -> pa.Table:
+    """A table that pyogrio read with `datetime_as_string`, with its times as times again."""
+    for position, field in enumerate(table.schema):
+        if (field.metadata or {}).get(b"GDAL:OGR:type") == b"DateTime":
+            texts = table.column(position)
+            table = table.set_column(position, field.name, texts.cast(time_type(texts)))
+    return table

@@ -56,14 +56,16 @@ def free_names(names: Sequence[str], reserved: Iterable[str]) -> list[str]:
 def storable(column: pa.Array | pa.ChunkedArray) -> pa.Array:
     """The column in a type that a GeoPackage holds without loss."""
     column = whole(column)
-    if isinstance(column, pa.ExtensionArray):
+    # pandas stores its periods as counts, which mean nothing alone.
+    is_period = getattr(column.type, "extension_name", None) == "pandas.period"
+    if isinstance(column, pa.ExtensionArray) and not is_period:
         column = column.storage
     if pa.types.is_nested(column.type):
         values = column.to_pylist()
         return pa.array([None if value is None else _as_json(value) for value in values], pa.string())
     if pa.types.is_timestamp(column.type) and column.type.tz:
         return _with_offset(column)
-    if pa.types.is_duration(column.type):
+    if is_period or pa.types.is_duration(column.type):
         texts = column.to_pandas().map(str, na_action="ignore")
         return whole(pa.array(texts, pa.string(), from_pandas=True))
     if any(is_type(column.type) for is_type in _STORED_AS_TEXT):
