@@ -3,6 +3,7 @@ import shutil
 import pytest
 from hypothesis import settings
 
+from higai_layers.notices import Notices
 from support import command
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -29,3 +30,20 @@ def examples_on_results_run_in_the_demo(request):
     request.getfixturevalue("monkeypatch").chdir(copy)
     yield
     plt.close("all")
+
+
+@pytest.fixture(autouse=True)
+def no_row_is_unaccounted(request, monkeypatch):
+    """Every input that any test runs in this process is also a test of the reconciliation."""
+
+    lost = []
+    extend = Notices.extend
+
+    def watched(self, notices):
+        notices = list(notices)
+        lost.extend(f"{each.subject}: {each.message}" for each in notices if each.kind == "unaccounted")
+        extend(self, notices)
+
+    monkeypatch.setattr(Notices, "extend", watched)
+    yield
+    assert not lost or request.node.get_closest_marker("loses_rows")

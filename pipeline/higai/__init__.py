@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from higai import damage, hazard, mesh, risk
     from higai.api.assessments import Assessment, run
     from higai.api.results import Results, load
-    from higai_layers.read.raster import Raster
+    from higai_layers.read.cells.raster import Raster
 
 __all__ = [
     "Assessment",
@@ -28,7 +28,7 @@ __all__ = [
 
 _HOMES = {
     "Assessment": "higai.api.assessments",
-    "Raster": "higai_layers.read.raster",
+    "Raster": "higai_layers.read.cells.raster",
     "Results": "higai.api.results",
     "load": "higai.api.results",
     "run": "higai.api.assessments",

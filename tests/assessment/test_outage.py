@@ -133,3 +133,14 @@ def test_sewers_and_gas_pipes_are_not_water_mains():
 
 def test_the_outage_is_mapped_by_its_own_zones_only():
     assert "cannot be mapped by 'mesh'" in refusal(outage().plot, "people_without_water", by="mesh")
+
+
+def test_a_merged_city_has_the_people_of_its_wards_once_each():
+    wards = layer(*BOXES, N03_007=["43101", "43101", "43102"], N03_003="熊本市", people=[700, 700, 300])
+    assessment = higai.Assessment(
+        scenarios={"s": {"si": 60, "pl": 0}},
+        zones={"z": {"data": wards, "code": "N03_007", "wards": "merge"}},
+        assets={"a": {**WATER, "data": PIPES}},
+        outage={"assets": "a", "zones": "z", "column": "people"},
+    )
+    assert higai.run(assessment)["s"]["z"]["population"][0] == 1000

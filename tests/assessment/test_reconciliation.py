@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import higai
-from higai_layers.read import table_file
+from higai_layers.read.tables import table_file
 from support import (
     POLES,
     WATER,

@@ -6,6 +6,7 @@ import pytest
 import shapely
 from pytest import approx
 
+import higai
 from support import POLES, WATER, assess, layer, mesh_frame, messages, raster, refusal, si_values, total, water_rate
 
 SI = si_values()
@@ -114,3 +115,14 @@ def test_a_building_counts_for_its_worst_slope_in_any_order_of_rows(order):
     result = assess(slopes, {"pga": 900}, asset={"model": "fukuoka1996.slopes"}, buildings={"data": houses})
     assert result["a"].set_index("name")["quantity"].to_dict() == {"mild": 1, "wide": 1, "narrow": 1}
     assert total(result) == approx(0.21)
+
+
+def test_where_may_ask_for_the_rows_of_totals(tmp_path):
+    rows = ["53394505,木,3", "53394505,鉄,4", "53394505,計,7", "53394506,木,1", "53394506,計,1", "合計,計,8"]
+    (tmp_path / "a.csv").write_text("\n".join(["mesh_code,種類,count", *rows]), encoding="utf-8")
+    poles = {**POLES, "path": tmp_path / "a.csv", "mesh": "1km"}
+    scenarios = {"s": {"intensity": 6, "pl": 0}}
+    for keys in ({}, {"where": {"種類": "計"}}):
+        result = higai.run(higai.Assessment(scenarios=scenarios, assets={"a": poles | keys}))
+        assert result.summary["quantity"].tolist() == [8]
+        assert len(result["s"]["a"]) == (2 if keys else 3)

@@ -19,14 +19,16 @@ import pytest
 import shapely
 from pytest import approx
 
+import higai
 from higai_layers.accounts import Fate
 from higai_layers.crs import Projection
 from higai_layers.overlay.shapes import Shapes, to_geometries
-from higai_layers.read.domains import geodatabase_domains
-from higai_layers.read.features import is_table, open_table, open_unplaced, zipped_datasets
-from higai_layers.read.gdal import spatial_layers
+from higai_layers.read.features import is_table, open_table, open_unplaced
 from higai_layers.read.source import ReadContext, Source
-from higai_layers.read.times import with_own_times
+from higai_layers.read.vectors.domains import geodatabase_domains
+from higai_layers.read.vectors.gdal import spatial_layers
+from higai_layers.read.vectors.times import with_own_times
+from higai_layers.read.vectors.zipped import zipped_datasets
 from higai_layers.write.geopackage import storable, write_table
 from support import refusal
 
@@ -386,3 +388,28 @@ def test_attributes_come_back_as_they_went_in(tmp_path, origin):
     source = Source("a", data=frame) if origin == "frame" else Source("a", saved(tmp_path / "a.parquet", frame))
     table = open_unplaced(source, ReadContext()).whole().table
     assert stored(table.data, tmp_path / "out.gpkg") == [tuple(expected for _, expected in pairs)]
+
+
+def test_a_null_geometry_in_a_flatgeobuf(tmp_path):
+    frame = sites()
+    frame.loc[1, "geometry"] = None
+    geometry = read(saved(tmp_path / "a.fgb", frame, SPATIAL_INDEX="NO")).geometry
+    assert shapely.from_wkb(geometry.to_pylist()).tolist() == frame.geometry.tolist()
+
+
+def assess_coded(path, **keys):
+    poles = {"model": "fukuoka1996.poles", "path": path, **keys}
+    return higai.run(higai.Assessment(scenarios={"s": {"intensity": 6, "pl": 0}}, assets={"a": poles}))["s"]["a"]
+
+
+def test_keys_written_for_a_domains_codes_still_mean_them(tmp_path):
+    path = with_domain(tmp_path / "a.gpkg", [1001, 5000, 1001], {1001: "三本", 5000: "五本"})
+    by_codes = assess_coded(path, columns={"count": "kind"}, values={"count": {1001: 3, 5000: 5}})
+    by_words = assess_coded(path, columns={"count": "kind"}, values={"count": {"三本": 3, "五本": 5}})
+    assert by_codes["quantity"].tolist() == by_words["quantity"].tolist() == [3, 5, 3]
+    assert len(assess_coded(path, where={"kind": 1001})) == len(assess_coded(path, where={"kind": "三本"})) == 2
+
+
+def test_a_time_with_no_zone_gains_none_in_the_results(tmp_path):
+    laid = pd.to_datetime(["2020-01-02 03:04:05"])
+    assert assess_coded(saved(tmp_path / "a.gpkg", sites(laid=laid)))["laid"].tolist() == laid.tolist()

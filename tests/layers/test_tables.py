@@ -11,7 +11,7 @@ from higai_layers.read.coordinates import layer_from_table
 from higai_layers.read.features import placed
 from higai_layers.read.source import ReadContext, Source
 from higai_layers.read.table import with_number_types
-from higai_layers.read.table_file import read_table
+from higai_layers.read.tables.table_file import read_table
 from support import refusal
 
 CLEAN = "名称,延長\n髙橋①,1200.5\n㈱山田,0.25\n"

@@ -35,5 +35,5 @@ def from_series(series: Any) -> pa.Array:
     """The series' own type, or text where it mixes several."""
     try:
         return whole(pa.array(series, from_pandas=True))
-    except (pa.ArrowInvalid, pa.ArrowTypeError, pa.ArrowNotImplementedError):
+    except (pa.ArrowInvalid, pa.ArrowTypeError, pa.ArrowNotImplementedError, OverflowError):
         return whole(pa.array(series.astype("string"), pa.string()))

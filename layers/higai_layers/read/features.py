@@ -13,21 +13,20 @@ from higai_layers.crs import crs_advice, describe, is_on_earth, note_datum_shift
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, Text, at, listing, sentences
 from higai_layers.overlay.shapes import to_geometries
-from higai_layers.read import mapinfo, shapefile, zipped
 from higai_layers.read.axes import MOST_LATITUDE_DEG, MOST_LONGITUDE_DEG
-from higai_layers.read.citygml import open_citygml
 from higai_layers.read.coordinates import COORDINATE_NAMES, layer_from_table
-from higai_layers.read.frames import as_frame, from_geodataframe
-from higai_layers.read.gdal import open_gdal, require_own_content
-from higai_layers.read.geoparquet import PARQUET_SUFFIXES, open_geoparquet
-from higai_layers.read.kml import KML_SUFFIXES, open_kml
 from higai_layers.read.layer import NO_FEATURES, Layer
 from higai_layers.read.source import ReadContext, Source
-from higai_layers.read.stated_keys import refuse_file_keys, refuse_table_keys, require_layer_among, require_utf8
 from higai_layers.read.table import Table, table_from_frame
-from higai_layers.read.table_file import TABLE_SUFFIXES, read_table
+from higai_layers.read.tables.table_file import TABLE_SUFFIXES, read_table
 from higai_layers.read.text import require_file
-from higai_layers.read.zipped import zipped_datasets as zipped_datasets
+from higai_layers.read.vectors import mapinfo, shapefile, zipped
+from higai_layers.read.vectors.citygml import open_citygml
+from higai_layers.read.vectors.frames import as_frame, from_geodataframe
+from higai_layers.read.vectors.gdal import open_gdal, require_own_content
+from higai_layers.read.vectors.geoparquet import PARQUET_SUFFIXES, open_geoparquet
+from higai_layers.read.vectors.kml import KML_SUFFIXES, open_kml
+from higai_layers.read.vectors.stated_keys import refuse_file_keys, refuse_table_keys, require_layer_among, require_utf8
 
 LAYER_SUFFIXES = (*zipped.DATASET_SUFFIXES, ".zip")
 _SAMPLE_FEATURES = 1_000
@@ -43,7 +42,7 @@ def is_table(source: Source) -> bool:
         suffix = path.suffix.lower()
         if suffix == ".zip":
             return zipped.means_table(path, source.layer)
-        return suffix in (*TABLE_SUFFIXES, ".xls") and not mapinfo.is_mapinfo_table(path)
+        return suffix in TABLE_SUFFIXES and not mapinfo.is_mapinfo_table(path)
     has_geometry = getattr(source.data, "active_geometry_name", None) is not None
     return not has_geometry and hasattr(source.data, "columns")
 
@@ -60,7 +59,9 @@ def open_table(source: Source, reading: ReadContext, hints: Iterable[str] = ()) 
     path = given_path = source.path
     if path.suffix.lower() == ".zip":
         path, source = zipped.unpacked_table(path, source, reading)
-    table = read_table(path, reading, hints=hints, encoding=source.encoding, sheet=source.layer, use=source.use)
+    table = read_table(
+        path, reading, hints=hints, encoding=source.encoding, sheet=source.layer, use=source.use, where=source.where
+    )
     reading.files.append(given_path)
     return table
 

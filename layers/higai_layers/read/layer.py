@@ -1,9 +1,9 @@
 """A layer of features, read in batches whatever its format."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -15,9 +15,9 @@ from higai_layers.errors import InputError
 from higai_layers.messages import Message, at, joined
 from higai_layers.notices import Notices
 from higai_layers.read.conditions import Condition
-from higai_layers.read.names import find_column
+from higai_layers.read.names import fold
 from higai_layers.read.numbers import whole
-from higai_layers.read.table import Table
+from higai_layers.read.table import Table, find_by_any_name
 
 BATCH_SIZE = 65_536
 NO_FEATURES = Message("layer.no_features", "the layer has no features. Check the file and `layer`.")
@@ -48,6 +48,13 @@ class Batch:
         return Batch(table, whole(geometry))
 
 
+class Coded(NamedTuple):
+    """The column of a field's codes, and the description of each."""
+
+    column: str
+    domain: Mapping[str, str]
+
+
 @dataclass
 class Layer:
     """`read(size, columns)` yields batches with geometry as WKB; `columns` None means all."""
@@ -60,16 +67,28 @@ class Layer:
     account: Account
     # By column, what a row of units said.
     units: Mapping[str, str] = field(default_factory=dict)
+    other_names: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    # For each column that holds the descriptions of a field domain, its codes.
+    coded: Mapping[str, Coded] = field(default_factory=dict)
 
     @staticmethod
     def in_memory(batch: Batch, crs: CRS | None) -> "Layer":
         table = batch.table
         read = partial(_read_slices, batch)
-        return Layer(table.label, crs, table.names, len(batch), read, table.account, table.units)
+        return Layer(table.label, crs, table.names, len(batch), read, table.account, table.units, table.other_names)
 
     def name(self, wanted: str) -> str:
         """The layer's own spelling of a column's name. An error if it has no such column."""
-        return find_column(self.columns, wanted, self.label)
+        return find_by_any_name(self.columns, self.other_names, wanted, self.label)
+
+    def holding(self, wanted: str, values: Iterable[object]) -> str:
+        """As `name`, but the column of a domain's codes if those are what the user's values mean."""
+        name = self.name(wanted)
+        if name not in self.coded:
+            return name
+        code_column, domain = self.coded[name]
+        only_codes = {fold(code) for code in domain} - {fold(description) for description in domain.values()}
+        return code_column if any(fold(value) in only_codes for value in values) else name
 
     def whole(self, columns: Sequence[str] | None = None) -> Batch:
         batches = list(self.read(BATCH_SIZE, columns))
@@ -89,7 +108,7 @@ class Layer:
             return self
         tests = []
         for column, values in conditions.items():
-            name = self.name(column)
+            name = self.holding(column, values)
             tests.append(Condition(name, values, partial(self._read_column, name)))
         selection = _Selection(self, conditions, tests, drops_rows, notices)
         return replace(self, read=selection.read, count=None)

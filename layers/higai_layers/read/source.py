@@ -1,6 +1,7 @@
 """Where a layer comes from, and what a run lends to the readers."""
 
 import tempfile
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -23,6 +24,8 @@ class Source:
     # For tables: the coordinate columns, or the one of WKT; and how angles are written.
     coordinates: tuple[str, ...] = ()
     angles: str | None = None
+    # For tables: the values that will be selected, by column.
+    where: Mapping[str, Sequence[object]] = field(default_factory=dict)
     # The key or flag that named it, for the reconciliation.
     use: str = ""
 

@@ -14,10 +14,10 @@ from higai_layers.errors import InputError, suggest
 from higai_layers.messages import Message, Text, at, sentences
 from higai_layers.notices import Notices
 from higai_layers.read import column_types
-from higai_layers.read.decimal_marks import DOUBTFUL_NUMBER
 from higai_layers.read.names import find_column, fold, matching_columns, unique_names
 from higai_layers.read.numbers import matches, to_numbers, whole
-from higai_layers.read.sheet_cells import Flaw
+from higai_layers.read.tables.decimal_marks import DOUBTFUL_NUMBER
+from higai_layers.read.tables.sheet_cells import Flaw
 
 _MOST_ROWS_NAMED = 5
 _MOST_CHARACTERS_SHOWN = 60

@@ -9,21 +9,37 @@ from pathlib import Path
 from higai.inputs.hazard_values import COLUMN_NAMES
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at
-from higai_layers.read import shapefile
+from higai_layers.read.cells.mesh_codes import CODE_NAMES
+from higai_layers.read.cells.raster import RASTER_SUFFIXES
 from higai_layers.read.coordinates import COORDINATE_NAMES
-from higai_layers.read.features import LAYER_SUFFIXES, is_table, open_table, open_unplaced, zipped_datasets
-from higai_layers.read.gdal import spatial_layers
+from higai_layers.read.features import LAYER_SUFFIXES, is_table, open_table, open_unplaced
 from higai_layers.read.layer import Layer
-from higai_layers.read.mesh_codes import CODE_NAMES
-from higai_layers.read.raster import RASTER_SUFFIXES
 from higai_layers.read.source import ReadContext, Source
 from higai_layers.read.table import Table
-from higai_layers.read.table_file import TABLE_SUFFIXES, TEXT_SUFFIXES
+from higai_layers.read.tables.table_file import TABLE_SUFFIXES, TEXT_SUFFIXES
 from higai_layers.read.text import detect_encoding, read_bytes, require_file
+from higai_layers.read.vectors import shapefile
+from higai_layers.read.vectors.gdal import spatial_layers
+from higai_layers.read.vectors.zipped import zipped_datasets
 
 SAMPLE_FEATURES = 1_000
-_DATA_SUFFIXES = (*LAYER_SUFFIXES, *TABLE_SUFFIXES, *RASTER_SUFFIXES, ".xml", ".xls")
-_SIDECAR_SUFFIXES = (".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qmd", ".toml")
+_DATA_SUFFIXES = (*LAYER_SUFFIXES, *TABLE_SUFFIXES, *RASTER_SUFFIXES, ".xml")
+_SIDECAR_SUFFIXES = (
+    ".shx",
+    ".dbf",
+    ".prj",
+    ".cpg",
+    ".qix",
+    ".sbn",
+    ".sbx",
+    ".qmd",
+    ".toml",
+    ".dat",
+    ".map",
+    ".id",
+    ".ind",
+    ".mid",
+)
 _HEADER_HINTS = (*CODE_NAMES, *COORDINATE_NAMES, *chain.from_iterable(COLUMN_NAMES.values()))
 
 # Keys of an assessment file, with their values.
@@ -63,7 +79,7 @@ def open_candidates(path: Path, folder: Path, reading: ReadContext) -> list[Cand
     if suffix not in _DATA_SUFFIXES:
         raise InputError(at(path.name, Message("draft.unknown_suffix", "not a kind of file that higai reads.")))
     keys: Keys = {"path": _path_from(folder, path)}
-    if suffix in TEXT_SUFFIXES:
+    if suffix in TEXT_SUFFIXES and is_table(Source(path.name, path)):
         encoding = detect_encoding(read_bytes(path), path.name)
         keys["encoding"] = encoding.removesuffix("-sig")
     layer_names = _layer_names(path, reading)

@@ -17,11 +17,11 @@ from higai_layers.crs import Extent
 from higai_layers.errors import InputError, reason
 from higai_layers.grid import Grid
 from higai_layers.messages import Message
-from higai_layers.read.geotiff import open_geotiff
-from higai_layers.read.mesh_codes import code_column, possible_levels, read_cells, read_codes
-from higai_layers.read.mesh_table import read_mesh_table
+from higai_layers.read.cells.geotiff import open_geotiff
+from higai_layers.read.cells.mesh_codes import code_column, possible_levels, read_cells, read_codes
+from higai_layers.read.cells.mesh_table import read_mesh_table
+from higai_layers.read.cells.raster import RASTER_SUFFIXES, open_raster
 from higai_layers.read.names import fold
-from higai_layers.read.raster import RASTER_SUFFIXES, open_raster
 from higai_layers.read.source import ReadContext, Source
 from higai_layers.read.table import Table
 

@@ -12,10 +12,10 @@ from higai_layers.crs import is_on_earth
 from higai_layers.errors import InputError, reason
 from higai_layers.messages import Message, all_of, at, listing, verbatim
 from higai_layers.overlay.shapes import to_geometries
+from higai_layers.read.cells.mesh_codes import code_column, possible_levels, read_codes
 from higai_layers.read.coordinates import coordinate_columns, layer_from_table
 from higai_layers.read.features import placed
 from higai_layers.read.layer import Layer
-from higai_layers.read.mesh_codes import code_column, possible_levels, read_codes
 from higai_layers.read.source import ReadContext
 from higai_layers.read.table import Table
 

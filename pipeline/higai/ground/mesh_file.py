@@ -15,8 +15,8 @@ from higai_layers.arrays import Array, Ints
 from higai_layers.errors import InputError
 from higai_layers.grid import Grid, rows_and_columns
 from higai_layers.messages import Message, at
-from higai_layers.read.geotiff import open_geotiff
-from higai_layers.read.raster import RASTER_SUFFIXES
+from higai_layers.read.cells.geotiff import open_geotiff
+from higai_layers.read.cells.raster import RASTER_SUFFIXES
 from higai_layers.write.text import csv_bytes, replacing
 
 # A reader looks only so far down for the header.

@@ -56,6 +56,8 @@ class Binding:
             return np.full(len(table), self.constant)
         if self.spec.keys is None:
             table.require_clear_decimals(self.column)
+        else:
+            table.require_sound_cells(self.column)
         return read_field(self.spec, table.data[self.column], self.mapping)
 
     def approximations(self, table: Table) -> dict[Message, Bools]:
@@ -153,7 +155,7 @@ class Binder:
             return self._constant(name, spec, mapping)
         column = self.column_of(name, other_names)
         if column is not None:
-            return Binding(spec, column, mapping=mapping)
+            return Binding(spec, self._codes_or_descriptions(column, spec, mapping), mapping=mapping)
         if spec.default is not None and not mapping:
             return Binding(spec, constant=read_value(spec, spec.default), is_default=True)
         likely = matching_columns(self.layer.columns, spec.column_names)
@@ -168,6 +170,16 @@ class Binder:
         )
         raise InputError(at(self.place, fault))
 
+    def _codes_or_descriptions(self, column: str, spec: FieldSpec, mapping: Mapping[str, object]) -> str:
+        """Of a field with a domain, the codes serve if `values` maps them, or if they are such as DIP and VP."""
+        if column not in self.layer.coded:
+            return column
+        code_column, domain = self.layer.coded[column]
+        worded_codes = [code for code in domain if spec.keys and not code.isdecimal()]
+        if _known_count(spec, worded_codes, mapping) > _known_count(spec, list(domain.values()), mapping):
+            return code_column
+        return self.layer.holding(column, mapping)
+
     def _constant(self, name: str, spec: FieldSpec, mapping: Mapping[str, object]) -> Binding:
         given = self.keys.constants[name]
         constant = _usable_value(spec, given, f"{self.place}.constants.{name}", mapping)
@@ -176,6 +188,10 @@ class Binder:
     def _require_usable_mapping(self, name: str, spec: FieldSpec) -> None:
         for theirs, ours in self.keys.values.get(name, {}).items():
             _usable_value(spec, ours, f"{self.place}.values.{name}.{theirs}")
+
+
+def _known_count(spec: FieldSpec, texts: list[str], mapping: Mapping[str, object]) -> int:
+    return int(np.isfinite(read_field(spec, pa.array(texts, pa.string()), mapping)).sum())
 
 
 def _usable_value(spec: FieldSpec, value: object, place: str, mapping: Mapping[str, object] | None = None) -> float:

@@ -21,10 +21,10 @@ from higai_layers.errors import InputError
 from higai_layers.grid import Grid
 from higai_layers.messages import Message, Text, at
 from higai_layers.notices import Notices
-from higai_layers.read.mesh_table import MeshTable
+from higai_layers.read.cells.mesh_table import MeshTable
+from higai_layers.read.cells.raster import RasterValues
 from higai_layers.read.names import fold, matching_columns
 from higai_layers.read.numbers import categories, to_bools, to_numbers
-from higai_layers.read.raster import RasterValues
 from higai_layers.read.table import Table
 from higai_layers.read.units import stated_unit
 from higai_layers.surface import CellValues

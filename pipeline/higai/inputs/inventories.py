@@ -19,9 +19,9 @@ from higai_layers.errors import InputError, suggest
 from higai_layers.messages import Message, at, sentences
 from higai_layers.overlay.shapes import to_geometries
 from higai_layers.overlay.spread import Spread
+from higai_layers.read.cells.mesh_table import read_mesh_table
 from higai_layers.read.features import open_table
 from higai_layers.read.layer import BATCH_SIZE, Batch, Layer
-from higai_layers.read.mesh_table import read_mesh_table
 from higai_layers.read.names import matching_columns, unique_names
 from higai_layers.read.source import ReadContext
 from higai_layers.read.table import Table, with_number_types

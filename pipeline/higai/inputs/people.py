@@ -84,6 +84,15 @@ def _part_code(text: str, zone_code: str) -> str:
     return "" if is_own else code
 
 
+def _people_of_cities(polygons: pd.DataFrame) -> pd.Series:
+    """The sum of each city's wards, unknown if any is. A number that all of a ward's polygons repeat counts once."""
+    by_ward = polygons.groupby(["city", "ward"])["people"]
+    is_repeated = by_ward.min() == by_ward.max()
+    wards = by_ward.max().where(is_repeated, by_ward.sum(min_count=1))
+    has_unknown_ward = wards.isna().groupby("city").any()
+    return wards.groupby("city").sum().mask(has_unknown_ward)
+
+
 @dataclass(frozen=True)
 class PeopleReader:
     """Gives the people in each of a layer's zones, NaN where unknown. `subject` heads its notices."""
@@ -111,7 +120,12 @@ class PeopleReader:
         codes = pd.Series(table.texts(code_column), dtype=object).str.strip()
         zone = pd.Index(self.source.zones.codes).get_indexer(codes)
         people = self._head_counts().of_zones(table, column)
-        return self._from_polygons(zone, people, column)
+        totals = self._from_polygons(zone, people, column)
+        cities = codes.map(self.source.zones.city_of_ward)
+        if cities.isna().all():
+            return totals
+        of_cities = _people_of_cities(pd.DataFrame({"city": cities, "ward": codes, "people": people}))
+        return np.fmax(totals, of_cities.reindex(self.source.zones.codes).to_numpy(float))
 
     def _from_polygons(self, zone: Ints, people: Floats, column: str) -> Floats:
         is_peopled = people > 0

@@ -8,7 +8,7 @@ from higai.hazard.measures import MEASURES
 from higai_layers.arrays import Floats, Ints
 from higai_layers.messages import Message
 from higai_layers.notices import Notices
-from higai_layers.read.raster import RasterValues
+from higai_layers.read.cells.raster import RasterValues
 
 # Real shaking does not fall from this much to nothing within one cell. A PL of 0 is ordinary anywhere.
 _STRONG = {"si": 10.0, "pgv": 10.0, "pga": 50.0, "intensity": 3.0}

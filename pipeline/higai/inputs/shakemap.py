@@ -10,7 +10,7 @@ from higai.hazard.measures import GRAVITY_GAL
 from higai_layers.arrays import Floats
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at, listing
-from higai_layers.read.raster import Raster
+from higai_layers.read.cells.raster import Raster
 from higai_layers.read.xml import read_xml
 
 # For each measure, what a value in each of ShakeMap's units is multiplied by.

@@ -120,7 +120,7 @@ class LayerSpec(FileSpec):
 
     def source(self, folder: Path, place: str) -> Source:
         source = super().source(folder, place)
-        return replace(source, coordinates=tuple(self.coordinates), angles=self.angles)
+        return replace(source, coordinates=tuple(self.coordinates), angles=self.angles, where=self.where)
 
     def open(self, folder: Path, place: str, reading: ReadContext, hints: Iterable[str] = ()) -> Layer:
         source = self.source(folder, place)

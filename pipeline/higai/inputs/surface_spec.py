@@ -11,9 +11,9 @@ from higai.inputs.sources import MeshLevel, Overrides, PathText, as_list, resolv
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at, listing
 from higai_layers.notices import Notices
-from higai_layers.read.raster import RASTER_SUFFIXES, Raster
+from higai_layers.read.cells.raster import RASTER_SUFFIXES, Raster
 from higai_layers.read.source import Source
-from higai_layers.read.table_file import TEXT_SUFFIXES
+from higai_layers.read.tables.table_file import TEXT_SUFFIXES
 
 _RASTER_KEYS = {"band"}
 _TABLE_KEYS = {"column", "code", "encoding", "layer"}

@@ -13,8 +13,8 @@ from higai_layers.arrays import Bools, Floats
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at, listing
 from higai_layers.notices import Notices
-from higai_layers.read.mesh_table import MeshTable, merge_rows, read_mesh_table
-from higai_layers.read.raster import RasterValues, open_raster
+from higai_layers.read.cells.mesh_table import MeshTable, merge_rows, read_mesh_table
+from higai_layers.read.cells.raster import RasterValues, open_raster
 from higai_layers.read.source import ReadContext, Source
 from higai_layers.read.table import Table
 from higai_layers.surface import CellValues, Mosaic, Surface

@@ -15,8 +15,8 @@ from higai_layers.arrays import Bools, Floats, Ints
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at, sentences
 from higai_layers.notices import Notices
-from higai_layers.read.mesh_amounts import add_cell_amounts
-from higai_layers.read.mesh_table import MeshTable
+from higai_layers.read.cells.mesh_amounts import add_cell_amounts
+from higai_layers.read.cells.mesh_table import MeshTable
 from higai_layers.read.source import ReadContext, Source
 from higai_layers.read.table import Table
 from higai_layers.read.zones import Zones

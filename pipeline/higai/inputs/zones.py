@@ -33,7 +33,10 @@ class ZonesSpec(LayerSpec):
 
 @dataclass(frozen=True)
 class ZoneSource:
-    """Zones, with the layer that they came from and its column of codes, for reading further columns."""
+    """Zones, with the layer that they came from and its column of codes, for reading further columns.
+
+    In that layer, wards are not merged.
+    """
 
     zones: Zones
     layer: Layer
@@ -42,12 +45,16 @@ class ZoneSource:
 
 def open_zones(spec: ZonesSpec, folder: Path, place: str, reading: ReadContext) -> ZoneSource:
     layer = spec.open(folder, place, reading, [spec.code])
-    layer = with_text_codes(layer, spec.code)
+    code = layer.name(spec.code)
+    if code in layer.coded:
+        code = layer.coded[code].column
+    layer = with_text_codes(layer, code)
+    merged = layer
     city_of_ward: dict[str, str] = {}
     if spec.wards == "merge":
-        layer, city_of_ward = merge_wards(layer, spec.code, spec.name)
-    zones = read_zones(layer, spec.code, spec.name, reading.notices)
-    return ZoneSource(replace(zones, city_of_ward=city_of_ward), layer, spec.code)
+        merged, city_of_ward = merge_wards(layer, code, spec.name)
+    zones = read_zones(merged, code, spec.name, reading.notices)
+    return ZoneSource(replace(zones, city_of_ward=city_of_ward), layer, code)
 
 
 def match_zones(table: Table, column: str, zones: Zones) -> Ints:

@@ -20,6 +20,7 @@ from higai_layers.grid import Grid
 from higai_layers.messages import Message, at, listing
 from higai_layers.overlay.shapes import to_geometries
 from higai_layers.read.numbers import whole
+from higai_layers.read.vectors.times import with_own_times
 from higai_layers.write.geopackage import GEOMETRY, connect, quoted
 
 
@@ -49,8 +50,8 @@ class StoredScenario:
         self._require_unchanged()
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Measured")
-            metadata, table = pyogrio.read_arrow(self.path, layer=name)
-        return _to_frame(metadata, table)
+            metadata, table = pyogrio.read_arrow(self.path, layer=name, datetime_as_string=True)
+        return _to_frame(metadata, with_own_times(table))
 
     def attributes(self, layer: str) -> pd.DataFrame:
         """A layer without its geometry."""

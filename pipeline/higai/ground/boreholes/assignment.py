@@ -14,7 +14,7 @@ from higai_layers.ellipsoid import cartesian_km
 from higai_layers.errors import InputError, suggest
 from higai_layers.grid import Grid, distinct_cells
 from higai_layers.messages import Message, at
-from higai_layers.read.mesh_table import MeshTable, merge_cell_values, read_mesh_table
+from higai_layers.read.cells.mesh_table import MeshTable, merge_cell_values, read_mesh_table
 from higai_layers.read.source import ReadContext, Source
 from higai_layers.surface import CellValues
 

@@ -54,7 +54,7 @@ class _Tests(NamedTuple):
 
 def read_mlit(path: Path, notices: Notices) -> Log:
     """Its account counts the log's layers, tests and water readings, and the log's own heading."""
-    root = read_xml(path, notices)
+    root = read_xml(path, notices, "logs")
     version = root.get("DTD_version", "")
     dialect = _DIALECTS.get(version[:1])
     if root.tag != "ボーリング情報" or dialect is None:

@@ -15,7 +15,7 @@ from higai_layers.messages import Message, at
 from higai_layers.read.coordinates import coordinate_columns, point_coordinates
 from higai_layers.read.source import ReadContext, Source
 from higai_layers.read.table import Table
-from higai_layers.read.table_file import read_table
+from higai_layers.read.tables.table_file import read_table
 
 # What a column may be called, besides its key.
 _SPELLINGS = {

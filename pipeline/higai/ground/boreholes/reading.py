@@ -17,7 +17,7 @@ from higai_layers.messages import Message, at
 from higai_layers.notices import Notices
 from higai_layers.read.names import unique_names
 from higai_layers.read.source import ReadContext
-from higai_layers.read.table_file import TABLE_SUFFIXES
+from higai_layers.read.tables.table_file import TABLE_SUFFIXES
 from higai_layers.read.text import require_file
 
 _METHODS_OF_MAGNITUDE = {"aij2001", "aij2019"}

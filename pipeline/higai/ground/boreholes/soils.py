@@ -12,7 +12,7 @@ from higai_layers.messages import Message
 from higai_layers.read.names import fold
 from higai_layers.read.source import ReadContext
 from higai_layers.read.table import Table
-from higai_layers.read.table_file import read_table
+from higai_layers.read.tables.table_file import read_table
 
 PACKAGED_SOILS = Path(__file__).parent / "soils.csv"
 KINDS = ("sand", "clay", "rock")

@@ -15,7 +15,7 @@ from higai_layers.errors import InputError, faults_at
 from higai_layers.messages import Message, at
 from higai_layers.read.source import ReadContext
 from higai_layers.read.table import Table
-from higai_layers.read.table_file import read_table
+from higai_layers.read.tables.table_file import read_table
 from higai_layers.read.text import read_text
 
 COMPONENTS = ("NS", "EW", "UD")

@@ -13,7 +13,7 @@ from higai_layers.errors import InputError
 from higai_layers.messages import Message, at, listing
 from higai_layers.read.source import ReadContext
 from higai_layers.read.table import Table
-from higai_layers.read.table_file import read_table
+from higai_layers.read.tables.table_file import read_table
 
 _MOST_MISSING_NAMED = 8
 

@@ -1,0 +1,1 @@
+"""Values by cell: rasters, and tables or polygons of mesh cells."""

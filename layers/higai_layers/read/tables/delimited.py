@@ -1,0 +1,107 @@
+"""Delimited text to columns of strings."""
+
+import csv
+import io
+import re
+from itertools import islice, zip_longest
+
+import pyarrow as pa
+import pyarrow.csv
+
+from higai_layers.errors import InputError
+from higai_layers.messages import Message, Text
+from higai_layers.read.tables.header import SAMPLE_ROWS, Regularity, regularity
+from higai_layers.read.text import at_line
+
+_SEPARATORS = ",\t;|"
+# Excel's way of stating the separator, on the first line.
+_SEPARATOR_LINE = re.compile(r'"?sep=(?P<separator>.)"?\r?\n')
+_SAMPLE_CHARACTERS = 1_000_000
+# WKT cells outgrow the default limit.
+_MOST_CELL_CHARACTERS = 2**31 - 1
+_CHARACTERS_SHOWN = 30
+
+
+def read_delimited(text: str, place: Text, hints: set[str]) -> tuple[pa.Table, str]:
+    """Every row, blank ones too so that row numbers hold, and the separator."""
+    stated = _SEPARATOR_LINE.match(text)
+    if stated:
+        separator = stated["separator"]
+        text = "\n" + text[stated.end() :]
+    else:
+        separator = _likeliest_separator(text, hints)
+    if '"' not in text:
+        table = _read_regular(text, separator)
+        if table is not None:
+            return table, separator
+    rows = _split_rows(text, separator)
+    _refuse_open_quote(text, separator, place)
+    return from_rows(rows), separator
+
+
+def _likeliest_separator(text: str, hints: set[str]) -> str:
+    head = text[:_SAMPLE_CHARACTERS]
+
+    def regularity_with(separator: str) -> Regularity:
+        rows = _split_rows(head, separator, most=SAMPLE_ROWS)
+        return regularity(rows, hints)
+
+    return max(_SEPARATORS, key=regularity_with)
+
+
+def _split_rows(text: str, separator: str, most: int | None = None) -> list[list[str]]:
+    csv.field_size_limit(_MOST_CELL_CHARACTERS)
+    lines = io.StringIO(text, newline="")
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    return list(islice(reader, most))
+
+
+def _read_regular(text: str, separator: str) -> pa.Table | None:
+    """The fast way, for rows all of one width. None if they are not."""
+    first_line = re.split("[\r\n]", text[:_SAMPLE_CHARACTERS], maxsplit=1)[0]
+    width = first_line.count(separator) + 1
+    names = [str(number) for number in range(width)]
+    try:
+        return pyarrow.csv.read_csv(
+            pa.py_buffer(text.encode()),
+            pyarrow.csv.ReadOptions(column_names=names),
+            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+        )
+    except pa.ArrowInvalid:
+        return None
+
+
+def _refuse_open_quote(text: str, separator: str, place: Text) -> None:
+    """An unclosed quote would swallow the rows after it in silence."""
+    cell_ends = (separator, "\r", "\n", "")
+    for cell in _quoted_cell_pattern(separator).finditer(text):
+        next_character = text[cell.end() : cell.end() + 1]
+        if cell["closing"] and next_character in cell_ends:
+            continue
+        swallows_a_row = re.search("[\r\n].", cell[0])
+        if swallows_a_row:
+            line = text.count("\n", 0, cell.start()) + 1
+            fault = Message(
+                "delimited.open_quote",
+                "the quote in {start!r} is never closed. Close or remove it.",
+                start=cell[0][:_CHARACTERS_SHOWN],
+            )
+            raise InputError(at_line(place, line, fault))
+
+
+def _quoted_cell_pattern(separator: str) -> re.Pattern[str]:
+    mark = re.escape(separator)
+    opening = rf'(?:^|(?<={mark})|(?<=\r)) *"'
+    # A doubled quote stands for one, and does not close the cell.
+    content = r'[^"]*+(?:""[^"]*+)*+'
+    closing = rf'(?P<closing>" *(?={mark}|\r|$)|"?)'
+    return re.compile(opening + content + closing, re.MULTILINE)
+
+
+def from_rows(rows: list[list[str]]) -> pa.Table:
+    """Columns named by number. Short rows are filled with blanks."""
+    columns = {}
+    for number, cells in enumerate(zip_longest(*rows, fillvalue="")):
+        columns[str(number)] = pa.array(cells, pa.string())
+    return pa.table(columns)

@@ -1,0 +1,1 @@
+"""The formats of map layers. `read/features.py` chooses among them."""
