@@ -99,6 +99,6 @@ def test_four_named_columns(tmp_path):
 def test_angles_with_no_effect_are_refused():
     wkt = pd.DataFrame({"wkt": ["LINESTRING(138 34.67, 138.001 34.67)"]})
     assert "no effect" in refusal(assess, wkt, angles="dd.mmss")
-    assert "no effect" in refusal(assess, layer("LINESTRING(0 .5, 1 .5)"), angles="dd.mmss")
+    assert "is for tables" in refusal(assess, layer("LINESTRING(0 .5, 1 .5)"), angles="dd.mmss")
     written_out = pd.DataFrame({"lat": ["34°15′00″"], "lon": ["138°00′10″"]})
     assert "written out" in refusal(assess, written_out, angles="dd.mmss")

@@ -13,7 +13,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from higai.schema import Schema
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at
-from higai_layers.read.features import is_table, open_layer
+from higai_layers.read.features import open_layer
 from higai_layers.read.layer import Layer
 from higai_layers.read.source import ReadContext, Source
 
@@ -125,12 +125,4 @@ class LayerSpec(FileSpec):
     def open(self, folder: Path, place: str, reading: ReadContext, hints: Iterable[str] = ()) -> Layer:
         source = self.source(folder, place)
         layer = open_layer(source, reading, [*hints, *self.where])
-        if (self.coordinates or self.angles) and not is_table(source):
-            fault = Message(
-                "source.has_own_geometry",
-                "{file} has its own geometry, so this key has no effect. Remove it.",
-                file=source.label,
-            )
-            key = "coordinates" if self.coordinates else "angles"
-            raise InputError(at(f"{place}.{key}", fault))
         return layer.matching(self.where, notices=reading.notices)
