@@ -15,9 +15,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from string import Formatter
 
+import typer
 from babel.messages.catalog import Catalog
 from babel.messages.catalog import Message as CatalogueEntry
 from babel.messages.pofile import read_po, write_po
+
+from higai.cli import app
+from higai.cli.usage import help_texts
 
 _ROOT = Path(__file__).parents[1]
 _SOURCES = (_ROOT / "layers", _ROOT / "pipeline")
@@ -86,7 +90,13 @@ def find_uses() -> tuple[list[Use], list[str]]:
         context = texts.pop(0) if len(texts) > 1 else None
         parameters = frozenset(keyword.arg or "**" for keyword in call.keywords)
         uses.append(Use(place, context, tuple(texts), parameters))
-    return uses, faults
+    return [*uses, *_help_uses()], faults
+
+
+def _help_uses() -> Iterator[Use]:
+    """typer takes these from docstrings and annotations."""
+    for text in help_texts(typer.main.get_command(app)):
+        yield Use("the command line's help", None, (text,), frozenset())
 
 
 def _use_faults(uses: list[Use]) -> Iterator[str]:

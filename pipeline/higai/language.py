@@ -1,5 +1,6 @@
 """Messages turned into English or Japanese, from the gettext catalogue in `locale/`."""
 
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -63,6 +64,21 @@ class Language:
 
 
 JAPANESE = Language("ja")
+_asked_for: ContextVar[Language | None] = ContextVar("asked_for", default=None)
+
+
+def ask_for(language: Language | None) -> None:
+    """The command line calls this, for --lang or HIGAI_LANG."""
+    _asked_for.set(language)
+
+
+def asked_for() -> Language | None:
+    return _asked_for.get()
+
+
+def of_files() -> Language:
+    """The language of what a command writes: English, unless another was asked for."""
+    return asked_for() or Language("en")
 
 
 def both(message: Text) -> str:

@@ -1,6 +1,5 @@
 """The keys of a settings file, checked against a schema with errors in the user's terms."""
 
-import re
 import typing
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
@@ -9,6 +8,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
+from higai.schema_rules import rule_of
 from higai_layers.errors import InputError, reason, suggest
 from higai_layers.messages import Message, at
 
@@ -131,7 +131,5 @@ def _explain(error: Any, known: list[str]) -> Message:
     cause = error.get("ctx", {}).get("error")
     if isinstance(cause, InputError):
         return reason(cause)
-    rule = re.sub(r"a valid dictionary.*", "a table", error["msg"])
-    rule = rule.replace("Input should", "It should")
     shown = repr(error["input"])[:60]
-    return Message("schema.not_allowed", "{value} is not allowed. {rule}.", value=shown, rule=rule)
+    return Message("schema.not_allowed", "{value} is not allowed. {rule}", value=shown, rule=rule_of(error))

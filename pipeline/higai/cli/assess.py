@@ -6,8 +6,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from higai.cli.display import print_notices, print_reconciliation, print_table, progress_display, say
-from higai.cli.present import Lang, report
+from higai.cli.display import (
+    note_language_of_files,
+    print_notices,
+    print_reconciliation,
+    print_table,
+    progress_display,
+    say,
+)
+from higai.cli.present import report
+from higai.cli.speech import Lang
 from higai.formatting import percent
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, Text, at, phrase
@@ -25,6 +33,7 @@ def run(
     workers: Annotated[int, typer.Option(min=1, help="Processes that assess features.")] = 1,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Assess on this Dask cluster.")] = None,
     batch_size: Annotated[int | None, typer.Option(min=1, help="Features at a time; fewer take less memory.")] = None,
+    _lang: Lang = "en",
 ) -> None:
     """Estimate damage: one GeoPackage per scenario, and summary.csv."""
     from higai.assessment.definition import Definition
@@ -39,7 +48,7 @@ def run(
     print_run_summary(out)
 
 
-def check(assessment: AssessmentFile) -> None:
+def check(assessment: AssessmentFile, _lang: Lang = "en") -> None:
     """Report every problem, and how far hazard and zones cover the assets. Writes nothing."""
     from higai.assessment.check import check as check_assessment
     from higai.assessment.definition import Definition
@@ -77,6 +86,7 @@ def _print_coverage(coverages: Sequence["Coverage"]) -> None:
 def init(
     files: Annotated[list[Path], typer.Argument(help="Hazard, zone and asset files, or folders of them.")],
     out: Annotated[Path, typer.Option(help="The file to write.")] = Path("assessment.toml"),
+    _lang: Lang = "en",
 ) -> None:
     """Look at your files and draft a commented assessment file."""
     from higai.draft import draft_assessment
@@ -89,6 +99,7 @@ def init(
     with replacing(out) as draft:
         draft.write_text(text, encoding="utf-8")
     say(phrase("Wrote {path}", path=out))
+    note_language_of_files()
     _print_undecided_lines(text)
     say(phrase("Then: higai check {file}", file=out))
 
@@ -106,7 +117,7 @@ def _print_undecided_lines(draft: str) -> None:
 
 
 def demo(
-    folder: Annotated[Path, typer.Argument(help="Folder to create.")] = Path("higai-demo"), lang: Lang = "en"
+    folder: Annotated[Path, typer.Argument(help="Folder to create.")] = Path("higai-demo"), _lang: Lang = "en"
 ) -> None:
     """Make a synthetic prefecture, assess and report it, and leave its inputs as a template."""
     from higai.demo import write_demo
@@ -114,5 +125,5 @@ def demo(
     assessment = write_demo(folder)
     results = folder / "results"
     run(assessment, results)
-    report(results, lang)
+    report(results)
     say(phrase("To start your own assessment, copy and edit {file}", file=assessment))

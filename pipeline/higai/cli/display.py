@@ -7,7 +7,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from higai.cli.speech import language_of, words
 from higai.formatting import number
+from higai.language import of_files
 from higai_layers.messages import Message, Text, listing, phrase
 from higai_layers.notices import Notice
 
@@ -19,7 +21,14 @@ _PIPED_WIDTH = 200
 
 def say(*parts: Text, to_stderr: bool = False) -> None:
     """Print one line. Messages become words only here and in `print_table`."""
-    print(*map(str, parts), file=sys.stderr if to_stderr else sys.stdout)
+    stream = sys.stderr if to_stderr else sys.stdout
+    print(*(words(part, stream) for part in parts), file=stream)
+
+
+def note_language_of_files() -> None:
+    """On a Japanese terminal, files are still English unless asked."""
+    if language_of(sys.stdout) != of_files():
+        say(phrase("It was written in English. For Japanese, add --lang ja or set HIGAI_LANG to ja."))
 
 
 def _is_number(cell: object) -> bool:
@@ -27,7 +36,9 @@ def _is_number(cell: object) -> bool:
 
 
 def _cell_text(cell: Any, digits: int) -> str:
-    return number(cell, digits) if _is_number(cell) else str(cell or "")
+    if _is_number(cell):
+        return number(cell, digits)
+    return words(cell if isinstance(cell, Message) else str(cell or ""), sys.stdout)
 
 
 def print_table(headings: Sequence[Text], rows: Iterable[Sequence[Any]], title: Text = "", digits: int = 4) -> None:
@@ -40,14 +51,14 @@ def print_table(headings: Sequence[Text], rows: Iterable[Sequence[Any]], title: 
     for index, heading in enumerate(headings):
         holds_numbers = any(_is_number(row[index]) for row in rows)
         justify: Any = "right" if holds_numbers else "left"
-        table.add_column(str(heading), justify=justify, no_wrap=holds_numbers, overflow="fold")
+        table.add_column(words(heading, sys.stdout), justify=justify, no_wrap=holds_numbers, overflow="fold")
     for row in rows:
         table.add_row(*(_cell_text(cell, digits) for cell in row))
 
     width = None if sys.stdout.isatty() else _PIPED_WIDTH
     console = Console(markup=False, emoji=False, highlight=False, width=width)
     if title:
-        console.print(str(title), style="bold")
+        console.print(words(title, sys.stdout), style="bold")
     with console.capture() as capture:
         console.print(table)
     print("\n".join(line.rstrip() for line in capture.get().splitlines()))
@@ -99,7 +110,7 @@ def print_reconciliation(reconciliation: Any) -> None:
 
 
 def _print_progress_as_json(stage: Message, done: int, total: int | None) -> None:
-    print(json.dumps({"stage": str(stage), "done": done, "total": total}), file=sys.stderr, flush=True)
+    print(json.dumps({"stage": words(stage, sys.stderr), "done": done, "total": total}), file=sys.stderr, flush=True)
 
 
 @contextmanager
@@ -114,9 +125,11 @@ def progress_display() -> Iterator[Callable[[Message, int, int | None], None]]:
     console = Console(stderr=True)
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task(str(phrase("Starting")), total=None)
+        task = bar.add_task(words(phrase("Starting"), sys.stderr), total=None)
 
         def update(stage: Message, done: int, total: int | None) -> None:
-            bar.update(task, description=str(stage), completed=done, total=total or done + 1, refresh=True)
+            bar.update(
+                task, description=words(stage, sys.stderr), completed=done, total=total or done + 1, refresh=True
+            )
 
         yield update

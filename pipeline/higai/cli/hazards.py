@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from higai.cli.display import print_notices, print_reconciliation, print_table, say
+from higai.cli.speech import Lang
 from higai_layers.messages import Message, phrase
 
 if TYPE_CHECKING:
@@ -33,6 +34,7 @@ def shake(
     radius_km: Annotated[float, typer.Option(help="Cells further than this from any station stay empty.")] = 20.0,
     mesh: Mesh = "250m",
     out: Annotated[Path, typer.Option(help="The file to write: .csv or .tif.")] = Path("shake.csv"),
+    _lang: Lang = "en",
 ) -> None:
     """Make a mesh of PGV, PGA, intensity and SI, from a fault or from stations."""
     from higai.ground.shake.command import ShakeOptions, make_shake_mesh
@@ -81,6 +83,7 @@ def liquefy(
     mesh: Mesh = "250m",
     plots: Annotated[bool, typer.Option(help="Draw a page for each log.")] = True,
     out: Annotated[Path, typer.Option(help="Folder for the results.")] = Path("liquefaction"),
+    _lang: Lang = "en",
 ) -> None:
     """Compute FL by depth and PL for each borehole, and a PL mesh."""
     from higai.ground.boreholes.command import assess_boreholes
@@ -135,6 +138,7 @@ def record(
     ] = False,
     out: Annotated[Path | None, typer.Option(help="Folder for the measures, spectra and a plot.")] = None,
     damping: Annotated[float, typer.Option(min=0, max=1, help="Of the response spectra.")] = 0.05,
+    _lang: Lang = "en",
 ) -> None:
     """Compute JMA intensity, SI, PGA, PGV and response spectra of strong-motion records."""
     from higai.ground.records.command import measure_records, write_records

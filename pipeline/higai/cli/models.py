@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from higai.cli.display import print_table
+from higai.cli.speech import Lang
+from higai.cli.usage import Command, Group
 from higai.verification import WORDING
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, all_of, at, phrase
@@ -18,11 +20,11 @@ if TYPE_CHECKING:
 # Enough to show a coefficient as its file gives it.
 _COEFFICIENT_DIGITS = 8
 
-app = typer.Typer(invoke_without_command=True)
+app = typer.Typer(cls=Group, invoke_without_command=True)
 
 
 @app.callback()
-def models(context: typer.Context) -> None:
+def models(context: typer.Context, _lang: Lang = "en") -> None:
     """List the damage models, with what each needs and where it comes from."""
     if context.invoked_subcommand:
         return
@@ -36,12 +38,13 @@ def models(context: typer.Context) -> None:
     print(phrase("For the coefficients: higai models show NAME"))
 
 
-@app.command()
+@app.command(cls=Command)
 def show(
     name: Annotated[str, typer.Argument(help="A packaged model, or a model file (.toml) to check.")],
     plot: Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw its curves.")] = None,
     export: Annotated[Path | None, typer.Option(metavar="FILE.toml", help="Write it as a file to edit.")] = None,
     corrected: Annotated[bool, typer.Option("--corrected", help="Show it with its corrections.")] = False,
+    _lang: Lang = "en",
 ) -> None:
     """Print a model's source, verification mark and coefficients."""
     from higai.inputs.model_file import find_model

@@ -5,23 +5,26 @@ from typing import Annotated
 
 import typer
 
-from higai.cli.display import say
+from higai.cli.display import note_language_of_files, say
+from higai.cli.speech import Lang
+from higai.language import of_files
 from higai_layers.messages import all_of, phrase
 
-Lang = Annotated[str, typer.Option(metavar="en|ja", help="The language of the report.")]
 
-
-def report(folder: Annotated[Path, typer.Argument(help="A folder of results.")], lang: Lang = "en") -> None:
+def report(folder: Annotated[Path, typer.Argument(help="A folder of results.")], _lang: Lang = "en") -> None:
     """Write report.html and report.xlsx from the result files."""
     from higai.api.results import load
 
     # One scenario's GeoPackage may be given in place of the folder.
     out = folder if folder.is_dir() else folder.parent
-    written = load(folder).write_report(out, lang=lang)
+    written = load(folder).write_report(out, lang=of_files().code)
     say(phrase("Wrote {files}", files=all_of(written)))
+    note_language_of_files()
 
 
-def qgis_plugin(out: Annotated[Path, typer.Option(help="The zip file to write.")] = Path("higai-qgis.zip")) -> None:
+def qgis_plugin(
+    out: Annotated[Path, typer.Option(help="The zip file to write.")] = Path("higai-qgis.zip"), _lang: Lang = "en"
+) -> None:
     """Write the QGIS Processing plugin as an installable zip."""
     from higai.qgis_plugin import write_plugin
 

@@ -8,10 +8,14 @@ import typer
 from higai._version import __version__
 from higai.cli import assess, hazards, models, present, risk
 from higai.cli.display import say
+from higai.cli.speech import Lang, choose_language, prepare_streams
+from higai.cli.usage import Command, Group, show_usage_error
 from higai_layers.errors import InputError
 from higai_layers.messages import phrase
 
 _BAD_INPUT_STATUS = 2
+# typer exports only this kind of it, and some of its versions have a click of their own.
+_UsageError: type[Exception] = typer.BadParameter.__mro__[1]
 # In the order that --help lists them.
 _COMMANDS = (
     assess.demo,
@@ -28,6 +32,7 @@ _COMMANDS = (
 )
 
 app = typer.Typer(
+    cls=Group,
     help="Earthquake damage estimation for Japanese municipalities.",
     no_args_is_help=True,
     add_completion=False,
@@ -35,7 +40,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in _COMMANDS:
-    app.command()(command)
+    app.command(cls=Command)(command)
 app.add_typer(models.app, name="models")
 
 
@@ -49,24 +54,24 @@ _Version = Annotated[bool, typer.Option("--version", callback=_print_version, is
 
 
 @app.callback()
-def _options(version: _Version = False) -> None:
+def _options(version: _Version = False, _lang: Lang = "en") -> None:
     """The options that stand before a command."""
 
 
 def main() -> None:
-    _replace_unprintable_characters()
+    sys.exit(_status())
+
+
+def _status() -> int:
     try:
-        app(prog_name="higai")
+        choose_language(sys.argv[1:])
+        prepare_streams()
+        return app(prog_name="higai", standalone_mode=False) or 0
     except InputError as error:
         _print_problems(error)
-        sys.exit(_BAD_INPUT_STATUS)
-
-
-def _replace_unprintable_characters() -> None:
-    """A CP932 console cannot show every character, which is no reason to fail."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+    except _UsageError as error:
+        show_usage_error(error)
+    return _BAD_INPUT_STATUS
 
 
 def _print_problems(error: InputError) -> None:

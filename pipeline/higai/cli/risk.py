@@ -5,8 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from higai.cli.display import print_stored_warnings, print_table, progress_display, say
-from higai.cli.present import Lang
+from higai.cli.display import note_language_of_files, print_stored_warnings, print_table, progress_display, say
+from higai.cli.speech import Lang
+from higai.language import of_files
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at, phrase
 
@@ -18,7 +19,7 @@ _MOST_COLUMNS = 8
 def risk(
     study: Annotated[Path, typer.Argument(help="The study file (TOML); its `kind` says which study.")],
     out: Annotated[Path, typer.Option(help="Folder for the results.")] = Path("results"),
-    lang: Lang = "en",
+    _lang: Lang = "en",
     workers: Annotated[int, typer.Option(min=1, help="Processes for the liquefaction simulation.")] = 1,
 ) -> None:
     """Run an annual-risk study: tables, a report and, where there are locations, a GeoPackage."""
@@ -26,10 +27,11 @@ def risk(
 
     with progress_display() as progress:
         progress(phrase("Running {file}", file=study.name), 0, None)
-        tables = run(study, out, lang=lang, workers=workers).tables
+        tables = run(study, out, lang=of_files().code, workers=workers).tables
     _print_summary(tables["summary"])
     print_stored_warnings(tables["notices"])
     say(phrase("Results are in {folder}; start with report.html.", folder=out))
+    note_language_of_files()
 
 
 def _print_summary(summary: Any) -> None:
@@ -45,7 +47,9 @@ def _print_summary(summary: Any) -> None:
         say(phrase("… and {count:,} more rows in summary.csv.", count=len(summary) - row_count))
 
 
-def road_template(out: Annotated[Path, typer.Option(help="The workbook to write.")] = Path("survey.xlsx")) -> None:
+def road_template(
+    out: Annotated[Path, typer.Option(help="The workbook to write.")] = Path("survey.xlsx"), _lang: Lang = "en"
+) -> None:
     """Write a blank survey workbook for a road-slope study."""
     from higai.studies.road.template import write_template
 

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Mapping
 
+from higai.language import of_files
 from higai_layers.messages import Text
 
 # The lines of one TOML table. A blank line stands between two blocks.
@@ -38,11 +39,11 @@ def line(key: str, value: object, remark: Text | None = None) -> str:
 
 def comment(text: Text) -> str:
     """A remark on a line of its own, or a line that is switched off."""
-    return f"# {text}"
+    return f"# {of_files().render(text)}"
 
 
 def on_one_line(text: Text) -> str:
-    return " ".join(str(text).split())
+    return " ".join(of_files().render(text).split())
 
 
 def header(*names: str) -> str:

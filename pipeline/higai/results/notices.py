@@ -1,4 +1,4 @@
-"""The `notices` layer. Each message is stored as English, and as the id and parameters that translate it."""
+"""The `notices` layer. Each message is stored in both languages, and as the id and parameters that translate it."""
 
 import json
 from collections.abc import Iterable
@@ -6,6 +6,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from higai.language import JAPANESE
 from higai_layers.messages import Message, verbatim
 from higai_layers.notices import Notice, Notices
 
@@ -19,6 +20,7 @@ NOTICE_SCHEMA = pa.schema(
         "examples": pa.string(),
         "message_id": pa.string(),
         "parameters": pa.string(),
+        "message_ja": pa.string(),
     }
 )
 
@@ -39,6 +41,7 @@ def _row(notice: Notice) -> dict[str, object]:
         "examples": ", ".join(notice.examples) or None,
         "message_id": notice.message.id,
         "parameters": json.dumps(notice.message.stored_parameters(), ensure_ascii=False),
+        "message_ja": JAPANESE.render(notice.message),
     }
 
 

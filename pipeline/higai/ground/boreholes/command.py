@@ -19,7 +19,7 @@ from higai.inputs.hazard_spec import HazardEntry
 from higai.inputs.hazards import HazardReader
 from higai.inputs.scenario import Hazard
 from higai.inputs.surfaces import SurfaceOpener
-from higai.language import Language
+from higai.language import of_files
 from higai.results.notices import notice_table
 from higai.results.publishing import publish_listed
 from higai.results.reconciliation import note_unaccounted, reconciliation_table
@@ -56,7 +56,7 @@ def assess_boreholes(options: LiquefyOptions) -> LiquefyResult:
         if options.plots:
             from higai.ground.boreholes.plot import profiles_pdf
 
-            files["profiles.pdf"] = profiles_pdf(survey, Language("en"))
+            files["profiles.pdf"] = profiles_pdf(survey, of_files())
         note_unaccounted(reading.accounts, reading.notices)
         reconciliation = reconciliation_table(reading.accounts).to_pandas()
         files["reconciliation.csv"] = csv_bytes(reconciliation)

@@ -10,7 +10,7 @@ from higai.ground.flag_errors import remedies_by_flags
 from higai.ground.records.analysis import Measures, ends_in_shaking, measures_of, spectra_of
 from higai.ground.records.formats import USE, Record, read_record, record_files
 from higai.ground.unread import abandon, tell_apart, unread_file
-from higai.language import Language
+from higai.language import of_files
 from higai.results.publishing import publish_listed
 from higai.results.reconciliation import note_unaccounted, reconciliation_table
 from higai_layers.accounts import Account
@@ -92,6 +92,6 @@ def write_records(measured: MeasuredRecords, folder: Path, damping: float) -> No
         "records.csv": csv_bytes(measures_table),
         "spectra.csv": csv_bytes(pd.concat(spectra)),
         "reconciliation.csv": csv_bytes(measured.reconciliation),
-        "records.png": comparison_png(measured.records, measured.measures, spectra, damping, Language("en")),
+        "records.png": comparison_png(measured.records, measured.measures, spectra, damping, of_files()),
     }
     publish_listed(folder, "record", files, measured.files)
