@@ -22,6 +22,7 @@ from babel.messages.pofile import read_po, write_po
 
 from higai.cli import app
 from higai.cli.usage import help_texts
+from higai.models.catalogue import packaged_model, packaged_names
 
 _ROOT = Path(__file__).parents[1]
 _SOURCES = (_ROOT / "layers", _ROOT / "pipeline")
@@ -90,7 +91,15 @@ def find_uses() -> tuple[list[Use], list[str]]:
         context = texts.pop(0) if len(texts) > 1 else None
         parameters = frozenset(keyword.arg or "**" for keyword in call.keywords)
         uses.append(Use(place, context, tuple(texts), parameters))
-    return [*uses, *_help_uses()], faults
+    return [*uses, *_help_uses(), *_model_uses()], faults
+
+
+def _model_uses() -> Iterator[Use]:
+    """The texts of packaged models that have no Japanese key beside them."""
+    for name in packaged_names():
+        spec = packaged_model(name).spec
+        for text in (spec.source, *(assumption.note for assumption in spec.assumptions)):
+            yield Use(name, None, (text,), frozenset())
 
 
 def _help_uses() -> Iterator[Use]:
@@ -130,7 +139,9 @@ def _translation_faults(uses: list[Use], entries: dict[str, CatalogueEntry]) -> 
     for use in uses:
         translation = _translation(entries[use.id]) if use.id in entries else ""
         fields = set().union(*map(_fields, use.templates))
-        if translation and _fields(translation) - {"count"} != fields - {"count"}:
+        if not translation or entries[use.id].fuzzy:
+            yield f"{use.place}: {use.id!r} has no Japanese, or its English has changed. Edit {_CATALOGUE.name}."
+        elif _fields(translation) - {"count"} != fields - {"count"}:
             yield f"{use.place}: the translation of {use.id!r} does not have the fields {sorted(fields)}."
 
 

@@ -4,6 +4,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+from typing import NamedTuple
 
 from higai_layers.errors import InputError
 from higai_layers.messages import ENGLISH, Message, Text, Translations, phrase, verbatim
@@ -11,23 +12,35 @@ from higai_layers.messages import ENGLISH, Message, Text, Translations, phrase, 
 LANGUAGES = ("en", "ja")
 
 
+class Entry(NamedTuple):
+    # The singular and plural, or the only form.
+    english: tuple[str, ...]
+    translation: str
+
+
 @cache
-def _translations(code: str) -> Translations:
-    """The catalogue is read as it is edited, so no compiled copy can go stale."""
-    if code == "en":
-        return ENGLISH
+def catalogue_entries(code: str) -> dict[str, Entry]:
+    """By id. The catalogue is read as it is edited, so no compiled copy can go stale."""
     from babel.messages.pofile import read_po
 
     path = files("higai") / "locale" / code / "LC_MESSAGES" / "higai.po"
     with path.open("rb") as file:
         catalogue = read_po(file)
-    translations = {}
+    entries = {}
     for entry in catalogue:
+        english = (entry.id,) if isinstance(entry.id, str) else tuple(entry.id)
         # Japanese has one form where English has two.
         template = entry.string[0] if entry.pluralizable and entry.string else entry.string
         if entry.id and template and not entry.fuzzy:
-            translations[str(entry.context or entry.id)] = str(template)
-    return translations
+            entries[entry.context or english[0]] = Entry(english, str(template))
+    return entries
+
+
+@cache
+def _translations(code: str) -> Translations:
+    if code == "en":
+        return ENGLISH
+    return {id: entry.translation for id, entry in catalogue_entries(code).items()}
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,7 @@ class Coverage:
     asset: str
     under: Message
     unit: str
+    unit_ja: str
     quantity: float
     missed: float
     share: float
@@ -65,7 +66,7 @@ def check(definition: Definition, progress: Progress = no_progress) -> CheckRepo
 def _coverage(inputs: OpenedInputs, all_totals: Totals) -> list[Coverage]:
     rows = []
     for asset, totals in all_totals.items():
-        unit = inputs.assets[asset].model.spec.unit
+        spec = inputs.assets[asset].model.spec
         amounts = {}
         for scenario in inputs.scenarios:
             overall = totals.overall(scenario)
@@ -77,5 +78,5 @@ def _coverage(inputs: OpenedInputs, all_totals: Totals) -> list[Coverage]:
             share = share_covered(
                 quantity=quantity, missed=missed, feature_count=totals.feature_count, uncounted=totals.uncounted
             )
-            rows.append(Coverage(asset, under, unit, quantity, missed, share))
+            rows.append(Coverage(asset, under, spec.unit, spec.unit_ja, quantity, missed, share))
     return rows

@@ -1,13 +1,16 @@
 """Commands that describe damage models."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from higai.cli.display import print_table
-from higai.cli.speech import Lang
+from higai.cli.display import print_table, say
+from higai.cli.speech import Lang, language_of
 from higai.cli.usage import Command, Group
+from higai.language import Language, of_files
+from higai.recognition import recognise
 from higai.verification import WORDING
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, all_of, at, phrase
@@ -34,8 +37,8 @@ def models(context: typer.Context, _lang: Lang = "en") -> None:
     _print_overview(packaged)
     for model in packaged:
         _print_outline(model)
-    print()
-    print(phrase("For the coefficients: higai models show NAME"))
+    say()
+    say(phrase("For the coefficients: higai models show NAME"))
 
 
 @app.command(cls=Command)
@@ -58,7 +61,7 @@ def show(
     _print_outline(model)
     _print_figures(model)
     for doubt in model.doubts:
-        print(phrase("Warning: {message}", message=doubt))
+        say(phrase("Warning: {message}", message=doubt))
     if plot:
         _write_plot(model, plot)
     if export:
@@ -91,8 +94,8 @@ def _write_plot(model: "Model", path: Path) -> None:
     from higai_layers.write.text import replacing
 
     with replacing(path) as draft:
-        draft.write_bytes(model_png(model))
-    print(phrase("Wrote {path}", path=path))
+        draft.write_bytes(model_png(model, of_files()))
+    say(phrase("Wrote {path}", path=path))
 
 
 def _write_export(model: "Model", path: Path) -> None:
@@ -101,7 +104,7 @@ def _write_export(model: "Model", path: Path) -> None:
 
     with replacing(path) as draft:
         draft.write_text(starting_point(model), encoding="utf-8")
-    print(phrase("Wrote {path}", path=path))
+    say(phrase("Wrote {path}", path=path))
 
 
 def _print_overview(models: list["Model"]) -> None:
@@ -110,17 +113,17 @@ def _print_overview(models: list["Model"]) -> None:
     for model in models:
         spec = model.spec
         measures = ", ".join(model.measures)
-        rows.append((model.name, spec.title, measures, spec.unit, spec.damage_unit))
-    print_table([str(heading) for heading in headings], rows)
+        rows.append((model.name, _either(spec, "title"), measures, _either(spec, "unit"), _either(spec, "damage_unit")))
+    print_table(headings, rows)
 
 
 def _print_outline(model: "Model") -> None:
     spec = model.spec
     if model.corrected:
-        print(phrase("{model} (corrected): {title}", model=model.name, title=spec.title))
+        say(phrase("{model} (corrected): {title}", model=model.name, title=_either(spec, "title")))
     else:
-        print(f"{model.name}: {spec.title}")
-    _print_indented(phrase("Source: {source}", source=spec.source))
+        say(f"{model.name}: {_either(spec, 'title')}")
+    _print_indented(phrase("Source: {source}", source=recognise(spec.source)))
     _print_indented(phrase("Verification: {verification}", verification=WORDING[spec.verification]))
     for name, field in spec.fields.items():
         _print_indented(_field_line(name, field))
@@ -138,32 +141,32 @@ def _field_line(name: str, field: "FieldSpec") -> Message:
 
 def _print_figures(model: "Model") -> None:
     spec = model.spec
-    _print_indented(phrase("Quantity: {unit}", unit=spec.unit))
-    _print_indented(phrase("Damage: {unit}", unit=spec.damage_unit))
-    _print_indented(phrase("Formula: {formula}", formula=model.formula))
-    print()
+    _print_indented(phrase("Quantity: {unit}", unit=_either(spec, "unit")))
+    _print_indented(phrase("Damage: {unit}", unit=_either(spec, "damage_unit")))
+    _print_indented(phrase("Formula: {formula}", formula=_language().choose(model.formula, spec.formula_ja)))
+    say()
     for factor in model.factors:
         _print_factor(model, factor)
     if spec.states:
         _print_states(spec)
     _print_multipliers(spec)
     for assumption in spec.assumptions:
-        print(phrase("Assumed: {note}", note=assumption.note))
+        say(phrase("Assumed: {note}", note=recognise(assumption.note)))
 
 
 def _print_factor(model: "Model", factor: "Factor") -> None:
     from higai.models.describe import factor_formula, factor_table
 
-    label = factor.spec.label
+    label = _either(factor.spec, "label")
     name = f"{factor.name} ({label})" if label else factor.name
     title = phrase("{factor}: {formula}", factor=name, formula=factor_formula(factor))
     table = factor_table(model, factor)
-    print_table(table.headings, table.rows, str(title), digits=_COEFFICIENT_DIGITS)
+    print_table(table.headings, table.rows, title, digits=_COEFFICIENT_DIGITS)
 
 
 def _print_states(spec: "ModelSpec") -> None:
     weight = phrase("Weight per {field}", field=spec.weights_per) if spec.weights_per else phrase("Weight")
-    headings = [str(phrase("State")), str(weight)]
+    headings = [phrase("State"), weight]
     rows = [(name, state.weight) for name, state in spec.states.items()]
     print_table(headings, rows, digits=_COEFFICIENT_DIGITS)
 
@@ -173,8 +176,17 @@ def _print_multipliers(spec: "ModelSpec") -> None:
     if spec.scale != 1:
         multipliers.insert(0, f"{spec.scale:g}")
     if multipliers:
-        print(phrase("The product is multiplied by {multipliers}.", multipliers=all_of(multipliers)))
+        say(phrase("The product is multiplied by {multipliers}.", multipliers=all_of(multipliers)))
 
 
 def _print_indented(line: Message) -> None:
-    print(f"  {line}")
+    say(" ", line)
+
+
+def _language() -> Language:
+    return language_of(sys.stdout)
+
+
+def _either(part: object, key: str) -> str:
+    """A text of a model file, or its Japanese twin."""
+    return _language().choose(getattr(part, key), getattr(part, f"{key}_ja"))

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from higai_layers.messages import verbatim
+from higai.recognition import recognise
+from higai_layers.messages import Message, joined
 from higai_layers.notices import Notices
 
 # The start of such a file's first comment line.
@@ -15,4 +16,5 @@ def note_history(label: str, lines: Sequence[str], notices: Notices) -> None:
         return
     steps = [line for line in lines if not line.startswith(("Input", "mesh = "))]
     has_warning = any(line.startswith("Warning") for line in steps)
-    notices.add(label, "made", verbatim(". ".join(steps) + "."), warning=has_warning)
+    history = joined([recognise(step) for step in steps], Message("history.separator", ". "))
+    notices.add(label, "made", Message("history.whole", "{steps}.", steps=history), warning=has_warning)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from higai_layers.errors import InputError
-from higai_layers.messages import Message, at
+from higai_layers.messages import Message, at, sentences
 from higai_layers.read.text import read_text
 
 # Literal strings and comments are matched too, so that a double quote inside one starts nothing.
@@ -30,7 +30,8 @@ def parse_toml(text: str, label: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(at(label, _syntax_fault(str(error), text))) from None
+        place = Message("text.line", "{file}, line {line}", file=label, line=_line_number(str(error), text))
+        raise InputError(at(place, _syntax_fault(str(error), text))) from None
 
 
 def _with_forward_slashes(found: re.Match[str]) -> str:
@@ -58,16 +59,14 @@ def _syntax_fault(complaint: str, text: str) -> Message:
             "toml.use_quotes",
             'Put text, and any key that is not plain ASCII, in straight quotes: [scenarios."南海トラフ"].',
         )
-    line = _faulty_line(complaint, text)
-    return Message(
-        "toml.malformed", "{error}: {line!r}. {remedy}", error=complaint, line=line[:_CHARACTERS_SHOWN], remedy=remedy
-    )
+    line = text.split("\n")[_line_number(complaint, text) - 1].strip()
+    fault = Message("toml.malformed", "this is not valid TOML: {line!r}.", line=line[:_CHARACTERS_SHOWN])
+    return sentences(fault, remedy)
 
 
-def _faulty_line(complaint: str, text: str) -> str:
+def _line_number(complaint: str, text: str) -> int:
     named = _LINE_IN_COMPLAINT.search(complaint)
     if named is None:
         # The fault is at the end of the document.
-        return text.strip().split("\n")[-1]
-    lines = text.split("\n")
-    return lines[int(named["number"]) - 1].strip()
+        return text.rstrip().count("\n") + 1
+    return int(named["number"])

@@ -4,6 +4,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from higai.hazard.measures import MEASURES
+from higai.language import Language
 from higai.models.describe import factor_curves
 from higai.models.factor import Factor
 from higai.models.model import Model
@@ -24,32 +25,32 @@ _MARKERS = ("", "o", "s", "^")
 _MOST_LINES = len(SERIES) * len(_MARKERS)
 
 
-def model_png(model: Model) -> bytes:
+def model_png(model: Model, t: Language) -> bytes:
     factors = [factor for factor in model.factors if factor.measures]
     height_inches = _TITLE_HEIGHT_INCHES + _PANEL_HEIGHT_INCHES * len(factors)
     title = phrase("{model}: {verification}", model=model.name, verification=WORDING[model.spec.verification])
     with house_style():
         figure = new_figure(_WIDTH_INCHES, height_inches)
-        figure.suptitle(str(title))
+        figure.suptitle(t.render(title))
         panels = figure.subplots(len(factors), squeeze=False)[:, 0]
         for axes, factor in zip(panels, factors, strict=True):
-            _draw_factor(axes, model, factor)
+            _draw_factor(axes, model, factor, t)
         return as_picture(figure, "").png
 
 
-def _draw_factor(axes: "Axes", model: Model, factor: Factor) -> None:
+def _draw_factor(axes: "Axes", model: Model, factor: Factor, t: Language) -> None:
     curves = factor_curves(model, factor)
     lines_per_colour = _lines_per_colour(model, factor)
     for number, (label, y) in enumerate(islice(curves.lines, _MOST_LINES)):
         axes.plot(curves.x, y, label=label, **_line_style(number, lines_per_colour))
-    x_label = str(MEASURES[curves.measure].caption)
-    y_label = factor.spec.label or factor.name
+    x_label = t.render(MEASURES[curves.measure].caption)
+    y_label = t.choose(factor.spec.label, factor.spec.label_ja) or factor.name
     axes.set(xlabel=x_label, ylabel=y_label, ylim=(0, None))
     axes.grid(True)
     named_lines, _ = axes.get_legend_handles_labels()
     if named_lines:
         has_more_lines = next(curves.lines, None) is not None
-        title = str(phrase("The first {count}", count=_MOST_LINES)) if has_more_lines else None
+        title = t("The first {count}", count=_MOST_LINES) if has_more_lines else None
         axes.legend(title=title, fontsize=7, loc="upper left", bbox_to_anchor=(1, 1))
 
 

@@ -1,4 +1,4 @@
-"""Each kind of notice in a few words. A report that is not in English shows them beside the English record."""
+"""Each kind of notice in a few words. A report shows them before a message that it cannot translate."""
 
 from higai_layers.messages import Message
 

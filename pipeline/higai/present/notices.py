@@ -7,7 +7,9 @@ import pandas as pd
 from higai.language import Language
 from higai.present.document import Column, ReportTable
 from higai.present.notice_gists import GISTS
+from higai.results.notices import stored_message
 from higai.results.provenance import RunStamp
+from higai_layers.messages import Message, at
 
 # Rows that agree in these are one notice, repeated for several scenarios.
 _IDENTITY = ["level", "subject", "kind", "message", "count"]
@@ -19,7 +21,7 @@ class _NoticeRow(NamedTuple):
     is_warning: bool
     subject: str
     kind: str
-    message: str
+    message: Message
     # 0 if the notice counts nothing.
     case_count: int
 
@@ -30,7 +32,8 @@ def notice_report_table(notices: pd.DataFrame, t: Language, scenario_count: int 
     warnings = [notice for notice in distinct if notice.is_warning]
     notes = [notice for notice in distinct if not notice.is_warning]
     rows = [_cells(notice, t) for notice in warnings + notes]
-    return ReportTable(t("Notices"), _columns(t), rows)
+    columns = [Column(t("Level")), Column(t("Subject")), Column(t("Notice")), Column(t("Count"))]
+    return ReportTable(t("Notices"), columns, rows)
 
 
 def _distinct_notices(notices: pd.DataFrame, scenario_count: int) -> list[_NoticeRow]:
@@ -49,32 +52,25 @@ def _distinct_notices(notices: pd.DataFrame, scenario_count: int) -> list[_Notic
             is_warning=notice["level"] == "warning",
             subject=subject,
             kind=notice["kind"],
-            message=notice["message"],
+            message=stored_message(notice),
             case_count=int(notice["count"]),
         )
         rows.append(row)
     return rows
 
 
-def _columns(t: Language) -> list[Column]:
-    """A Japanese reader gets the gist first; the message itself is the record, in English."""
-    columns = [Column(t("Level")), Column(t("Subject"))]
-    if t.japanese:
-        columns.append(Column(t("Gist")))
-    columns.append(Column(t("Notice"), minor=t.japanese))
-    columns.append(Column(t("Count")))
-    return columns
-
-
 def _cells(notice: _NoticeRow, t: Language) -> list[str | int]:
     level = t("Warning") if notice.is_warning else t("Note")
-    cells: list[str | int] = [level, notice.subject]
-    if t.japanese:
-        gist = GISTS.get(notice.kind, notice.kind)
-        cells.append(t.render(gist))
-    cells.append(notice.message)
-    cells.append(notice.case_count or "")
-    return cells
+    return [level, notice.subject, _text(notice, t), notice.case_count or ""]
+
+
+def _text(notice: _NoticeRow, t: Language) -> str:
+    """A message that this release cannot translate follows its gist."""
+    text = t.render(notice.message)
+    is_untranslated = t.japanese and text == str(notice.message) and text.isascii()
+    if is_untranslated and notice.kind in GISTS:
+        return t.render(at(GISTS[notice.kind], text))
+    return text
 
 
 def input_table(provenance: pd.DataFrame, t: Language) -> ReportTable:

@@ -7,7 +7,8 @@ from typing import Any
 import pyarrow as pa
 
 from higai.language import JAPANESE
-from higai_layers.messages import Message, verbatim
+from higai.recognition import recognise
+from higai_layers.messages import Message
 from higai_layers.notices import Notice, Notices
 
 NOTICE_SCHEMA = pa.schema(
@@ -48,7 +49,7 @@ def _row(notice: Notice) -> dict[str, object]:
 def stored_message(row: Any) -> Message:
     """The message of a row of that layer. The first release stored the English alone."""
     if not isinstance(row.message_id, str):
-        return verbatim(row.message)
+        return recognise(row.message)
     return Message.restored(row.message_id, row.message, json.loads(row.parameters))
 
 

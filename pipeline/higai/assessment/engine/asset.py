@@ -14,10 +14,11 @@ from higai.inputs.buildings import Positions
 from higai.inputs.inventories import ZONE_CODE
 from higai.inputs.unusable import Unusable
 from higai.models.model import Model
+from higai.recognition import recognise
 from higai_layers.arrays import Bools, Floats, Ints
 from higai_layers.crs import Projection
 from higai_layers.grid import Grid
-from higai_layers.messages import Message, verbatim
+from higai_layers.messages import Message
 from higai_layers.overlay import Pieces, ZoneIndex, overlay
 from higai_layers.overlay.spread import Spread
 from higai_layers.read.layer import Batch
@@ -150,7 +151,7 @@ class Asset:
         )
         notes.warn("no_quantity", message, np.isnan(features.quantity))
         for assumption, which in self.model.assumed(features.attributes, len(features.table)).items():
-            notes.note("assumed", verbatim(assumption), which)
+            notes.note("assumed", recognise(assumption), which)
         for note, which in assumed_readings(self.bindings, features.table).items():
             notes.note("assumed", note, which)
         for name, binding in self.bindings.items():

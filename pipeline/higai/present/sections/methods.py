@@ -5,6 +5,7 @@ from higai.language import Language
 from higai.present.document import Block, Column, ReportPart, ReportTable, Section
 from higai.present.figures import Figures
 from higai.present.notices import input_table
+from higai.recognition import recognise
 from higai.results.manifest import AssetRecord
 from higai.verification import WORDING
 from higai_layers.messages import Message
@@ -34,7 +35,15 @@ def _models(figures: Figures) -> ReportTable:
     for asset, record in figures.assets.items():
         model = f"{record.model} ({_form(record, t)})"
         formula = t.choose(record.formula, record.formula_ja)
-        rows.append([figures.title(asset), model, formula, record.source, t.render(WORDING[record.verification])])
+        rows.append(
+            [
+                figures.title(asset),
+                model,
+                formula,
+                t.render(recognise(record.source)),
+                t.render(WORDING[record.verification]),
+            ]
+        )
     columns = [
         Column(t("Asset")),
         Column(t("Model")),
