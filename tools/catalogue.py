@@ -98,7 +98,10 @@ def _model_uses() -> Iterator[Use]:
     """The texts of packaged models that have no Japanese key beside them."""
     for name in packaged_names():
         spec = packaged_model(name).spec
-        for text in (spec.source, *(assumption.note for assumption in spec.assumptions)):
+        notes = [assumption.note for assumption in spec.assumptions]
+        # The first release's notices name a capped factor in English alone.
+        capped = [factor.label for factor in spec.factors.values() if factor.max is not None]
+        for text in (spec.source, *notes, *capped):
             yield Use(name, None, (text,), frozenset())
 
 

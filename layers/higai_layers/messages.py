@@ -94,6 +94,14 @@ def verbatim(text: Text) -> Message:
     return Message("verbatim", "{text}", text=text)
 
 
+def bilingual(english: str, japanese: str) -> Text:
+    """Data that comes in both languages, such as a model's label. The Japanese may be empty."""
+    if not japanese:
+        return english
+    # A precision of 0 shows none of a text, and the translation hides the other one.
+    return Message("bilingual", "{english}{japanese:.0}", english=english, japanese=japanese)
+
+
 def at(place: Text, message: Text) -> Message:
     """A message with the file, row or key that it is about."""
     return Message("at", "{place}: {message}", place=place, message=message)

@@ -43,6 +43,8 @@ def only_asset(folder, name, frame):
         ("農業用水道", None),
         ("higashi_nagasaki", None),
         ("waterways", None),
+        ("配水管_撤去済", None),
+        ("planned_sewer", None),
     ],
 )
 def test_a_model_is_taken_from_a_name_that_points_to_one_alone(tmp_path, name, model):
@@ -80,7 +82,7 @@ def test_files_named_for_different_earthquakes_are_not_joined_unasked(tmp_path, 
     mesh_frame(si_values(8)).to_csv(tmp_path / f"{names[0]}.csv", index=False)
     mesh_frame(si_values(8) / 10, "pl").to_csv(tmp_path / f"{names[1]}.csv", index=False)
     (scenario,) = drafted(tmp_path)["scenarios"].values()
-    assert ("DECIDE" in scenario) == asks
+    assert ("one_earthquake" in scenario) == asks
 
 
 @pytest.mark.parametrize(("heading", "unit"), [("延長（km）", "km"), ("管路延長(m)", "m"), ("延長", "DECIDE")])
@@ -90,3 +92,13 @@ def test_a_length_takes_the_unit_of_its_heading(tmp_path, heading, unit):
     asset = drafted(tmp_path)["assets"]["water"]
     assert asset["length"] == {"column": heading, "unit": unit}
     assert asset["columns"]["diameter_mm"] == "口径(mm)"
+
+
+def test_people_and_buildings_are_neither_zones_nor_assets(tmp_path):
+    (tmp_path / "tblT001100S5339.txt").write_text("KEY_CODE,T001100001\n,人口（総数）\n53394505,12\n", "cp932")
+    layer(shapely.box(0, 0, 1, 1), code=[1]).to_file(tmp_path / "建物.gpkg")
+    text = draft_assessment([tmp_path], tmp_path)
+    assert "`population`" in text
+    assert "`buildings`" in text
+    assert "[zones" not in text
+    assert "[assets" not in text

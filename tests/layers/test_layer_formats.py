@@ -413,3 +413,8 @@ def test_keys_written_for_a_domains_codes_still_mean_them(tmp_path):
 def test_a_time_with_no_zone_gains_none_in_the_results(tmp_path):
     laid = pd.to_datetime(["2020-01-02 03:04:05"])
     assert assess_coded(saved(tmp_path / "a.gpkg", sites(laid=laid)))["laid"].tolist() == laid.tolist()
+
+
+def test_mapping_one_code_leaves_the_others_their_descriptions(tmp_path):
+    path = with_domain(tmp_path / "a.gpkg", [1001, 5000, 9999], {1001: "3", 5000: "5", 9999: "不明"})
+    assert assess_coded(path, columns={"count": "kind"}, values={"count": {9999: 1}})["quantity"].tolist() == [3, 5, 1]

@@ -15,7 +15,7 @@ from higai.assessment.prepare import prepare
 from higai.assessment.reconcile import accounts_by_scenario
 from higai.results.reconciliation import note_unaccounted, reconciliation_table
 from higai.results.shares import share_covered
-from higai_layers.messages import Message, phrase
+from higai_layers.messages import Message, Text, phrase
 from higai_layers.read.source import ReadContext
 
 
@@ -25,8 +25,7 @@ class Coverage:
 
     asset: str
     under: Message
-    unit: str
-    unit_ja: str
+    unit: Text
     quantity: float
     missed: float
     share: float
@@ -66,7 +65,7 @@ def check(definition: Definition, progress: Progress = no_progress) -> CheckRepo
 def _coverage(inputs: OpenedInputs, all_totals: Totals) -> list[Coverage]:
     rows = []
     for asset, totals in all_totals.items():
-        spec = inputs.assets[asset].model.spec
+        unit = inputs.assets[asset].model.spec.unit_text
         amounts = {}
         for scenario in inputs.scenarios:
             overall = totals.overall(scenario)
@@ -78,5 +77,5 @@ def _coverage(inputs: OpenedInputs, all_totals: Totals) -> list[Coverage]:
             share = share_covered(
                 quantity=quantity, missed=missed, feature_count=totals.feature_count, uncounted=totals.uncounted
             )
-            rows.append(Coverage(asset, under, spec.unit, spec.unit_ja, quantity, missed, share))
+            rows.append(Coverage(asset, under, unit, quantity, missed, share))
     return rows

@@ -27,12 +27,12 @@ def judge_unusable(asset: Asset, layer: Layer, totals: AssetTotals, notices: Not
         if name == COMBINATION:
             gaps.append(_missing_coefficients(asset, totals.unusable))
         else:
-            gaps.append(totals.unusable.column_gap(name, asset.bindings[name], asset.model.spec.unit))
+            gaps.append(totals.unusable.column_gap(name, asset.bindings[name], asset.model.spec.unit_text))
     refuse_or_skip(gaps, skip=asset.skip_unknown, place=_place(asset, layer), subject=asset.name, notices=notices)
 
 
 def _missing_coefficients(asset: Asset, unusable: Unusable) -> Gap:
-    lines = unusable.lines(COMBINATION, asset.model.spec.unit)
+    lines = unusable.lines(COMBINATION, asset.model.spec.unit_text)
     error = Message(
         "coverage.no_coefficient_error",
         '{model} has no coefficient for:\n  {classes}\nCorrect them, or set unknown = "skip" to leave them unassessed.',

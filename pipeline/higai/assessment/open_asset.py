@@ -177,7 +177,7 @@ class AssetEntry:
                 "asset.not_length",
                 "{model} counts {unit}, not length. Remove the key.",
                 model=model.name,
-                unit=model.spec.unit,
+                unit=model.spec.unit_text,
             )
             raise InputError(at(place, fault))
         if LENGTH in self.spec.columns:

@@ -1,6 +1,5 @@
 """Commands that run assessments."""
 
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -16,7 +15,7 @@ from higai.cli.display import (
     say,
 )
 from higai.cli.present import report
-from higai.cli.speech import Lang, language_of
+from higai.cli.speech import Lang
 from higai.formatting import percent
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, Text, at, phrase
@@ -71,9 +70,8 @@ def check(assessment: AssessmentFile, _lang: Lang = "en") -> None:
 def _print_coverage(coverages: Sequence["Coverage"]) -> None:
     rows = []
     for coverage in coverages:
-        unit = language_of(sys.stdout).choose(coverage.unit, coverage.unit_ja)
         covered = percent(coverage.share)
-        rows.append((coverage.asset, coverage.under, coverage.quantity, coverage.missed, unit, covered))
+        rows.append((coverage.asset, coverage.under, coverage.quantity, coverage.missed, coverage.unit, covered))
     headings: list[Text] = [
         phrase("Asset"),
         phrase("Under"),

@@ -1,19 +1,18 @@
 """Commands that describe damage models."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from higai.cli.display import print_table, say
-from higai.cli.speech import Lang, language_of
+from higai.cli.speech import Lang
 from higai.cli.usage import Command, Group
-from higai.language import Language, of_files
+from higai.language import of_files
 from higai.recognition import recognise
 from higai.verification import WORDING
 from higai_layers.errors import InputError
-from higai_layers.messages import Message, all_of, at, phrase
+from higai_layers.messages import Message, all_of, at, bilingual, phrase
 
 if TYPE_CHECKING:
     from higai.models.factor import Factor
@@ -113,16 +112,17 @@ def _print_overview(models: list["Model"]) -> None:
     for model in models:
         spec = model.spec
         measures = ", ".join(model.measures)
-        rows.append((model.name, _either(spec, "title"), measures, _either(spec, "unit"), _either(spec, "damage_unit")))
+        damage_unit = bilingual(spec.damage_unit, spec.damage_unit_ja)
+        rows.append((model.name, spec.title_text, measures, spec.unit_text, damage_unit))
     print_table(headings, rows)
 
 
 def _print_outline(model: "Model") -> None:
     spec = model.spec
     if model.corrected:
-        say(phrase("{model} (corrected): {title}", model=model.name, title=_either(spec, "title")))
+        say(phrase("{model} (corrected): {title}", model=model.name, title=spec.title_text))
     else:
-        say(f"{model.name}: {_either(spec, 'title')}")
+        say(at(model.name, spec.title_text))
     _print_indented(phrase("Source: {source}", source=recognise(spec.source)))
     _print_indented(phrase("Verification: {verification}", verification=WORDING[spec.verification]))
     for name, field in spec.fields.items():
@@ -141,9 +141,9 @@ def _field_line(name: str, field: "FieldSpec") -> Message:
 
 def _print_figures(model: "Model") -> None:
     spec = model.spec
-    _print_indented(phrase("Quantity: {unit}", unit=_either(spec, "unit")))
-    _print_indented(phrase("Damage: {unit}", unit=_either(spec, "damage_unit")))
-    _print_indented(phrase("Formula: {formula}", formula=_language().choose(model.formula, spec.formula_ja)))
+    _print_indented(phrase("Quantity: {unit}", unit=spec.unit_text))
+    _print_indented(phrase("Damage: {unit}", unit=bilingual(spec.damage_unit, spec.damage_unit_ja)))
+    _print_indented(phrase("Formula: {formula}", formula=bilingual(model.formula, spec.formula_ja)))
     say()
     for factor in model.factors:
         _print_factor(model, factor)
@@ -157,8 +157,8 @@ def _print_figures(model: "Model") -> None:
 def _print_factor(model: "Model", factor: "Factor") -> None:
     from higai.models.describe import factor_formula, factor_table
 
-    label = _either(factor.spec, "label")
-    name = f"{factor.name} ({label})" if label else factor.name
+    label = bilingual(factor.spec.label, factor.spec.label_ja)
+    name = phrase("{name} ({label})", name=factor.name, label=label) if label else factor.name
     title = phrase("{factor}: {formula}", factor=name, formula=factor_formula(factor))
     table = factor_table(model, factor)
     print_table(table.headings, table.rows, title, digits=_COEFFICIENT_DIGITS)
@@ -181,12 +181,3 @@ def _print_multipliers(spec: "ModelSpec") -> None:
 
 def _print_indented(line: Message) -> None:
     say(" ", line)
-
-
-def _language() -> Language:
-    return language_of(sys.stdout)
-
-
-def _either(part: object, key: str) -> str:
-    """A text of a model file, or its Japanese twin."""
-    return _language().choose(getattr(part, key), getattr(part, f"{key}_ja"))

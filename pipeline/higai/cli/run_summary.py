@@ -1,13 +1,11 @@
 """What is printed after a run."""
 
-import sys
 from pathlib import Path
 
 from higai.cli.display import print_stored_warnings, print_table, say
-from higai.cli.speech import language_of
 from higai.present.consequences.views import VIEWS, asset_column_headings
 from higai.results.stored import StoredRun, open_run
-from higai_layers.messages import Text, phrase
+from higai_layers.messages import Text, bilingual, phrase
 
 
 def print_run_summary(folder: Path) -> None:
@@ -38,15 +36,14 @@ def print_run_summary(folder: Path) -> None:
 
 
 def _print_totals(run: StoredRun) -> None:
-    t = language_of(sys.stdout)
     summary = run.summary
     added = {column: heading for column, heading in asset_column_headings().items() if column in summary}
     columns = ["scenario", "asset", "quantity", "unassessed", "unit", "damage", *added]
     rows = []
     for row in summary.to_dict("records"):
         record = run.manifest.assets[row["asset"]]
-        row["unit"] = t.choose(record.unit, record.unit_ja)
-        damage_unit = t.choose(record.damage_unit, record.damage_unit_ja)
+        row["unit"] = bilingual(record.unit, record.unit_ja)
+        damage_unit = bilingual(record.damage_unit, record.damage_unit_ja)
         rows.append([*(row[column] for column in columns), damage_unit])
     headings: list[Text] = [
         phrase("Scenario"),

@@ -14,6 +14,7 @@ ZONE_CODES = (
 )
 MUNICIPALITY_NAMES = ("N03_004", "市区町村名", "市町村名")
 ZONE_NAMES = (*MUNICIPALITY_NAMES, "S_NAME", "name", "名称")
+PEOPLE = ("人口", "総人口", "人口(総数)", "population", "people")
 LENGTHS = ("延長", "管路延長", "管路延", "管延長", "管渠延長", "length", "length_km", "length_m", "km")
 # Of a table's columns, in a message that asks the user to choose one.
 MOST_COLUMNS_LISTED = 12

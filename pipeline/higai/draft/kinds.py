@@ -17,6 +17,7 @@ _TELLING_SHARE = 0.3
 _KEEPERS = re.compile(
     r"(?:上下水道|下水道|上水道|水道|ガス|瓦斯|企業)+(?:局|部|課|係|事業団?|企業団|組合|町|橋)|[上下]水内"
 )
+_NOT_IN_USE = re.compile(r"撤去|廃止|休止|除却|残置|計画|予定|\b(?:removed|abandoned|disused|planned|proposed)\b")
 # These English words are one word, however they are written.
 _COMPOUNDS = re.compile(r"\b(waste|storm|rain|foul|ground) water\b")
 
@@ -82,6 +83,19 @@ def _as_words(name: str) -> str:
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
     text = re.sub(r"[\W_]+", " ", text).lower()
     return _COMPOUNDS.sub(r"\1water", text)
+
+
+def with_doubt_of_use(guess: Guess, name: str) -> Guess:
+    found = _NOT_IN_USE.search(_as_words(name))
+    if guess.doubt or not found:
+        return guess
+    doubt = Message(
+        "draft.not_in_use",
+        "{model}, but {word!r} in the name suggests that these are not in use; if so, delete this asset",
+        model=guess.kind.model.name,
+        word=found[0],
+    )
+    return Guess(guess.kind, doubt)
 
 
 def guess_pipes(named: list[AssetKind], table: Table) -> Guess:

@@ -1,19 +1,25 @@
 """Which files are zones and which assets, and which model suits each asset."""
 
+import re
+
 from higai.draft.attributes import attribute_lines, length_column
-from higai.draft.columns import MOST_COLUMNS_LISTED, N03_CODE, ZONE_CODES, ZONE_NAMES
+from higai.draft.columns import MOST_COLUMNS_LISTED, N03_CODE, PEOPLE, ZONE_CODES, ZONE_NAMES
 from higai.draft.files import Candidate
 from higai.draft.hazards import measure_columns
-from higai.draft.kinds import POLES, SLOPES, Guess, guess_pipes, kinds_named
+from higai.draft.kinds import POLES, SLOPES, Guess, guess_pipes, kinds_named, with_doubt_of_use
 from higai.draft.landslides import steep_slope_lines
 from higai.draft.lines import Block, claim_name, comment, header, line
 from higai.draft.placement import LINES, POINTS, POLYGONS, Placement, find_placement
+from higai.inputs import census
 from higai.results.names import MESH, TABLES
 from higai.schema import DECIDE
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at, listing
+from higai_layers.read.numbers import matches
 from higai_layers.read.source import ReadContext
 from higai_layers.read.table import Table
+
+_BUILDINGS = re.compile(r"建物|建築物|家屋|building|bldg|(?<![a-z])blda", re.IGNORECASE)
 
 
 class LayerDrafts:
@@ -38,6 +44,9 @@ class LayerDrafts:
             fault = Message("draft.readings", "readings at points. `higai shake --stations` makes a mesh of them.")
             raise InputError(at(label, fault))
 
+        if not named:
+            _refuse_supporting_data(candidate, table, placement)
+
         possible = [kind for kind in named if kind.takes(placement)]
         if placement.dimension == POLYGONS and SLOPES not in possible:
             self._add_zones(candidate.name, table, placement)
@@ -61,9 +70,13 @@ class LayerDrafts:
         block = [header("zones", name), *placement.lines, _zone_code_line(code_column, table)]
         if name_column:
             block.append(line("name", name_column))
+        if code_column == N03_CODE and _has_wards(table):
+            remark = Message("draft.merge_wards", "joins the wards of a designated city")
+            block.append(comment(line("wards", "merge", remark)))
         self.zones.append(block)
 
     def _add_asset(self, layer_name: str, guess: Guess, table: Table, placement: Placement) -> None:
+        guess = with_doubt_of_use(guess, layer_name)
         model = guess.kind.model
         name = claim_name(layer_name if guess.doubt else guess.kind.name, self._taken_names)
         model_line = line("model", DECIDE, guess.doubt) if guess.doubt else line("model", model.name)
@@ -84,12 +97,31 @@ class LayerDrafts:
         self.assets.append([comment(question), *switched_off])
 
 
+def _refuse_supporting_data(candidate: Candidate, table: Table, placement: Placement) -> None:
+    """People and buildings are neither zones nor assets, so the draft says where they are named instead."""
+    if placement.is_inventory and (census.is_census(table) or table.optional(*PEOPLE)):
+        fault = Message("draft.people", "people. Name it as the `population` of [outage], or as `weights`.")
+        raise InputError(at(candidate.source.label, fault))
+    is_city_model = bool(table.optional("gml_id")) and candidate.path.suffix.lower() in (".gml", ".citygml", ".zip")
+    if not placement.is_inventory and (is_city_model or _BUILDINGS.search(candidate.name)):
+        fault = Message("draft.buildings", "buildings. Name it as the `buildings` of slopes, to count their houses.")
+        raise InputError(at(candidate.source.label, fault))
+
+
 def _may_be_poles(table: Table, placement: Placement) -> bool:
     """Points may be, and so may an inventory that gives no lengths."""
     if placement.dimension == POINTS:
         return True
     has_lengths = bool(length_column(table))
     return placement.is_inventory and not has_lengths
+
+
+def _has_wards(table: Table) -> bool:
+    """Among the first features. Their names stand in one column or another, by the year of the data."""
+    columns = [table.data[name].cast("string") for name in ("N03_004", "N03_005") if name in table.names]
+    is_ward = [matches(column, "区$") for column in columns]
+    is_tokyo = matches(table.column(N03_CODE).cast("string"), "^13")
+    return any((each & ~is_tokyo).any() for each in is_ward)
 
 
 def _zone_code_line(code_column: str | None, table: Table) -> str:

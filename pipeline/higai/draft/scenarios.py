@@ -54,7 +54,7 @@ def _joining_doubt(files: list[HazardFile]) -> list[str]:
         "delete this line if {files} are of one earthquake; if not, give each its own scenario",
         files=[file.name for file in files],
     )
-    return [line(DECIDE, DECIDE, remark)]
+    return [line("one_earthquake", DECIDE, remark)]
 
 
 def _scenarios(files: list[HazardFile]) -> list[_Scenario]:

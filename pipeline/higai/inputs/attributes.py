@@ -155,7 +155,7 @@ class Binder:
             return self._constant(name, spec, mapping)
         column = self.column_of(name, other_names)
         if column is not None:
-            return Binding(spec, self._codes_or_descriptions(column, spec, mapping), mapping=mapping)
+            return self._to_column(name, spec, column, mapping)
         if spec.default is not None and not mapping:
             return Binding(spec, constant=read_value(spec, spec.default), is_default=True)
         likely = matching_columns(self.layer.columns, spec.column_names)
@@ -170,15 +170,38 @@ class Binder:
         )
         raise InputError(at(self.place, fault))
 
-    def _codes_or_descriptions(self, column: str, spec: FieldSpec, mapping: Mapping[str, object]) -> str:
-        """Of a field with a domain, the codes serve if `values` maps them, or if they are such as DIP and VP."""
+    def _to_column(self, name: str, spec: FieldSpec, column: str, mapping: Mapping[str, object]) -> Binding:
+        """A field with a domain goes by its descriptions, unless its codes are such as DIP and VP."""
         if column not in self.layer.coded:
-            return column
+            return Binding(spec, column, mapping=mapping)
         code_column, domain = self.layer.coded[column]
         worded_codes = [code for code in domain if spec.keys and not code.isdecimal()]
         if _known_count(spec, worded_codes, mapping) > _known_count(spec, list(domain.values()), mapping):
-            return code_column
-        return self.layer.holding(column, mapping)
+            return Binding(spec, code_column, mapping=mapping)
+        return Binding(spec, column, mapping=self._by_description(name, mapping, domain, code_column))
+
+    def _by_description(
+        self, name: str, mapping: Mapping[str, object], domain: Mapping[str, str], code_column: str
+    ) -> dict[str, object]:
+        """What the user says of a code holds for its description."""
+        descriptions = {fold(description) for description in domain.values()}
+        by_code = {fold(theirs): ours for theirs, ours in mapping.items() if fold(theirs) not in descriptions}
+        meanings: dict[str, set[object]] = {}
+        for code, description in domain.items():
+            meanings.setdefault(description, set()).add(by_code.get(fold(code)))
+        extended = dict(mapping)
+        for description, values in meanings.items():
+            if len(values) > 1:
+                fault = Message(
+                    "attributes.codes_alike",
+                    "several codes stand for {description!r}. To tell them apart, name {column!r} under `columns`.",
+                    description=description,
+                    column=code_column,
+                )
+                raise InputError(at(f"{self.place}.values.{name}", fault))
+            if (value := values.pop()) is not None:
+                extended[description] = value
+        return extended
 
     def _constant(self, name: str, spec: FieldSpec, mapping: Mapping[str, object]) -> Binding:
         given = self.keys.constants[name]

@@ -76,7 +76,7 @@ class Unusable:
         total.count += tally.count
         total.quantity += tally.quantity
 
-    def lines(self, name: str, unit: str) -> list[Message]:
+    def lines(self, name: str, unit: Text) -> list[Message]:
         """One for each value of the field, the commonest first."""
         ranked = sorted(self.fields[name].items(), key=lambda item: item[1].count, reverse=True)
         return [_line(value, tally, unit) for value, tally in ranked]
@@ -85,7 +85,7 @@ class Unusable:
         tallies = self.fields[name].values()
         return Gap(error, notice, sum(tally.count for tally in tallies), [tally.first_row for tally in tallies])
 
-    def column_gap(self, name: str, binding: Binding, unit: str) -> "Gap":
+    def column_gap(self, name: str, binding: Binding, unit: Text) -> "Gap":
         lines = self.lines(name, unit)
         error = Message(
             "unusable.column_error",
@@ -110,11 +110,11 @@ def _shown(value: object) -> Text:
     return _BLANK if value in (None, "") else repr(value)
 
 
-def _line(value: Text, tally: Tally, unit: str) -> Message:
+def _line(value: Text, tally: Tally, unit: Text) -> Message:
     amounts: list[Text] = [plural("count.features", "{count:,} feature", "{count:,} features", count=tally.count)]
     if tally.quantity:
         quantity = f"{tally.quantity:,.3f}".rstrip("0").rstrip(".")
-        amounts.append(f"{quantity} {unit}")
+        amounts.append(joined([quantity, unit], " "))
     return Message(
         "unusable.line", "{value}: {amounts} (first: {row})", value=value, amounts=amounts, row=tally.first_row_name
     )

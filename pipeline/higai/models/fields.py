@@ -10,7 +10,7 @@ import pyarrow as pa
 from higai.models.pipe_materials import KeyMatch, PipeKeys
 from higai.models.schema import FieldSpec, YearField
 from higai_layers.arrays import Bools, Floats
-from higai_layers.messages import Message
+from higai_layers.messages import Message, Text, bilingual
 from higai_layers.read.names import fold
 from higai_layers.read.numbers import Column, categories, to_numbers
 from higai_layers.read.years import to_years
@@ -76,7 +76,7 @@ def allowed_values(spec: FieldSpec) -> Message:
     a number of 0 or more, at most 1
     """
     if spec.keys is not None:
-        return Message("field.allowed.keys", "one of {keys}", keys=list(spec.keys))
+        return Message("field.allowed.keys", "one of {keys}", keys=[_key_text(*each) for each in spec.keys.items()])
     least = spec.bounds.least
     if isinstance(spec, YearField):
         return Message(
@@ -95,6 +95,11 @@ def allowed_values(spec: FieldSpec) -> Message:
     if most is None:
         return Message("field.allowed.above", "a number above {least:g}", least=least)
     return Message("field.allowed.above_to", "a number above {least:g}, at most {most:g}", least=least, most=most)
+
+
+def _key_text(key: str, other_names: list[str]) -> Text:
+    """A Japanese reader also gets its Japanese name, which comes first."""
+    return bilingual(key, f"{key} ({other_names[0]})" if other_names else "")
 
 
 def _numbers(spec: FieldSpec, column: Column) -> Floats:

@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from higai.schema import Schema
 from higai.verification import Verification
 from higai_layers.bounds import Bounds
+from higai_layers.messages import Text, bilingual
 from higai_layers.read.years import EARLIEST_YEAR, LATEST_YEAR, names_a_year
 
 # In a factor's `by`, the damage state.
@@ -172,6 +173,14 @@ class ModelSpec(Schema):
             if factor.on == name:
                 figures += factor.at
         return [figure for figure in figures if figure]
+
+    @property
+    def unit_text(self) -> Text:
+        return bilingual(self.unit, self.unit_ja)
+
+    @property
+    def title_text(self) -> Text:
+        return bilingual(self.title, self.title_ja)
 
     @property
     def number_fields(self) -> list[str]:

@@ -118,7 +118,7 @@ class OutageSpec(ConsequenceSpec):
                     "outage.not_water",
                     "{name} is assessed as {title!r}, and the formula is for water mains. Name the water pipes.",
                     name=name,
-                    title=inputs.assets[name].model.spec.title,
+                    title=inputs.assets[name].model.spec.title_text,
                 )
             elif twins:
                 yield Message(

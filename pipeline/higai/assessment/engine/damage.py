@@ -10,7 +10,7 @@ from higai.inputs.scenario import Sample, Scenario
 from higai.models.model import Model, Rates
 from higai.results.names import UNCOUNTED
 from higai_layers.arrays import Bools, Floats
-from higai_layers.messages import Message
+from higai_layers.messages import Message, bilingual
 from higai_layers.overlay import Pieces
 
 # Shares may add up to a hair over one.
@@ -119,7 +119,7 @@ def note_damage(damage: Damage, batch: PlacedBatch, scenario: Scenario, notes: F
         notes.warn("unlikely", message, holding(rates.crossed))
     for factor in batch.model.factors:
         if factor.name in rates.capped:
-            label = factor.spec.label or factor.name
+            label = bilingual(factor.spec.label or factor.name, factor.spec.label_ja)
             message = Message(
                 "damage.capped", "{factor} was held at its cap of {cap:g}.", factor=label, cap=factor.spec.max
             )
