@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from higai.cli.display import print_notices, print_reconciliation, print_table, say
+from higai.cli.headings import labelled
 from higai.cli.speech import Lang
 from higai_layers.messages import Message, phrase
 
@@ -109,7 +110,7 @@ def liquefy(
 def _print_liquefaction(result: "LiquefyResult", out: Path) -> None:
     table = result.boreholes.filter(regex="^(log|water_table_m|pga_gal|pl_.*)$")
     shown = table.head(_MOST_LOGS_SHOWN)
-    print_table(list(shown.columns), shown.to_numpy().tolist())
+    print_table([labelled(name) for name in shown.columns], shown.to_numpy().tolist())
     if len(table) > len(shown):
         say(phrase("… and {count:,} more logs.", count=len(table) - len(shown)))
 

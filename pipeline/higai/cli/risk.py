@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from higai.cli.display import note_language_of_files, print_stored_warnings, print_table, progress_display, say
+from higai.cli.headings import labelled
 from higai.cli.speech import Lang
 from higai.language import of_files
 from higai_layers.errors import InputError
@@ -36,6 +37,7 @@ def risk(
 
 def _print_summary(summary: Any) -> None:
     shown = summary.head(_MOST_ROWS).astype(object)
+    shown = shown.map(lambda cell: labelled(cell) if isinstance(cell, str) else cell).rename(columns=labelled)
     row_count, column_count = shown.shape
     if column_count > max(row_count, _MOST_COLUMNS):
         on_its_side = shown.T.reset_index()

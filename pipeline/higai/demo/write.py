@@ -11,6 +11,7 @@ import pandas as pd
 import shapely
 
 from higai.demo import assets, hazards, land, tables
+from higai.language import LANGUAGES, of_files
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at
 from higai_layers.write.text import replacing
@@ -26,14 +27,13 @@ Writer = Callable[[Path], object]
 def write_demo(folder: Path) -> Path:
     """Write the inputs and return the assessment file. Files that are already there are never replaced."""
     assessment = folder / "assessment.toml"
-    content = (files("higai.demo") / "assessment.toml").read_bytes()
-    if _is_in_use(assessment, content):
+    if _is_in_use(assessment):
         fault = Message(
             "demo.folder_in_use", "it holds an assessment or inputs of your own. Give the demo another folder."
         )
         raise InputError(at(str(folder), fault))
     with replacing(assessment) as draft:
-        draft.write_bytes(content)
+        draft.write_bytes(_template(of_files().code))
     for name, write in _writers().items():
         path = folder / name
         if not path.exists():
@@ -42,10 +42,16 @@ def write_demo(folder: Path) -> Path:
     return assessment
 
 
-def _is_in_use(assessment: Path, demo_content: bytes) -> bool:
+def _template(language_code: str) -> bytes:
+    """They differ in their comments and title alone."""
+    name = "assessment.ja.toml" if language_code == "ja" else "assessment.toml"
+    return (files("higai.demo") / name).read_bytes()
+
+
+def _is_in_use(assessment: Path) -> bool:
     """Whether the assessment file's folder holds work other than an earlier demo."""
     if assessment.is_file():
-        return assessment.read_bytes() != demo_content
+        return assessment.read_bytes() not in [_template(code) for code in LANGUAGES]
     return (assessment.parent / "inputs").exists()
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 from higai.language import Language
 from higai.models.catalogue import packaged_model
 from higai.present.document import Block, Gallery, Picture, ReportPart, ReportTable, Section
+from higai.recognition import recognise
 from higai.studies.reporting.hazard import hazard_blocks
 from higai.studies.reporting.maps import layer_map
 from higai.studies.reporting.tables import MOST_ROWS, as_sheets, paragraph
@@ -104,7 +105,7 @@ def _method(spec: SchoolSpec, t: Language) -> str:
         integration = phrase("A stock's probabilities are the paper's sum over Is in steps of 0.1.")
     return t(
         "After {source}. {formula}. {integration} All buildings share one hazard curve.",
-        source=model.source,
+        source=recognise(model.source),
         formula=t.choose(model.formula, model.formula_ja),
         integration=integration,
     )
