@@ -6,13 +6,13 @@ from pathlib import Path
 
 from higai.assessment.coverage import judge_coverage, judge_unusable
 from higai.assessment.engine.batch import Job
-from higai.assessment.engine.cross_checks import Evidence, cross_check
 from higai.assessment.engine.execution import Execution, Mapper, mapper_for
 from higai.assessment.engine.feature_columns import added_names
 from higai.assessment.engine.spool import Spool
 from higai.assessment.engine.stage import Progress, RunNotices
 from higai.assessment.engine.totals import AssetTotals
 from higai.assessment.prepare import Plan
+from higai.inputs.cross_checks import Evidence, cross_check
 from higai_layers.errors import Problems
 from higai_layers.messages import Message, listing, phrase
 from higai_layers.read.layer import Layer

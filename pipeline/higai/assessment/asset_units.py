@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 from higai.assessment.engine.asset import LENGTH
-from higai.assessment.engine.cross_checks import LengthColumn
 from higai.inputs.asset_spec import AssetSpec
 from higai.inputs.attributes import Binding
+from higai.inputs.cross_checks import LengthColumn
 from higai_layers.messages import Message
 from higai_layers.notices import Notices
 from higai_layers.read.layer import Layer

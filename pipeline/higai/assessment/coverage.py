@@ -23,10 +23,11 @@ def _place(asset: Asset, layer: Layer) -> str:
 def judge_unusable(asset: Asset, layer: Layer, totals: AssetTotals, notices: Notices) -> None:
     """Attributes that the model cannot use are an error, or a notice if they are to be skipped."""
     gaps = []
+    are_counts_explained = asset.positions is not None and asset.positions.are_gaps_explained
     for name in totals.unusable.fields:
         if name == COMBINATION:
             gaps.append(_missing_coefficients(asset, totals.unusable))
-        else:
+        elif not (are_counts_explained and name == asset.model.spec.quantity):
             gaps.append(totals.unusable.column_gap(name, asset.bindings[name], asset.model.spec.unit_text))
     refuse_or_skip(gaps, skip=asset.skip_unknown, place=_place(asset, layer), subject=asset.name, notices=notices)
 

@@ -77,6 +77,7 @@ class AssetEntry:
             quantity = model.spec.quantity
             counted_field = fields.pop(quantity)
             bindings = Binder(keys, layer, self.place).bind_all(fields)
+            self._note_own_counts(quantity, counted_field, layer)
             layer, count_column, positions = self._count_buildings(spec.buildings, model, layer, bindings)
             bindings[quantity] = Binding(counted_field, count_column)
         else:
@@ -122,6 +123,17 @@ class AssetEntry:
             hazard[measure] = np.linspace(*MEASURES[measure].likely_peak, _RANKING_LEVELS)[:, None]
         rates = np.broadcast_to(model.rates(hazard, attributes).rate, (_RANKING_LEVELS, len(areas)))
         return count_buildings(layer, areas, rates.sum(axis=0), buildings, self.name, self.reading.notices)
+
+    def _note_own_counts(self, quantity: str, field: FieldSpec, layer: Layer) -> None:
+        for column in matching_columns(layer.columns, [quantity, *field.column_names]):
+            message = Message(
+                "asset.own_counts_unused",
+                "The layer's own {column!r} was not used: {quantity} were counted from `buildings`. "
+                "To use the column, remove that key.",
+                column=column,
+                quantity=quantity,
+            )
+            self.reading.notices.add(self.name, "assumed", message, warning=True)
 
     def _require_known_classes(self, model: Model) -> None:
         """Each field inside `quantities` is one that the model reads, and is given nowhere else."""

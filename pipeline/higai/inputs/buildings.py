@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 
+from higai.inputs.building_reach import Reach
 from higai_layers.accounts import Fate
 from higai_layers.arrays import Array, Floats, Ints
 from higai_layers.errors import InputError
@@ -25,6 +26,8 @@ class Positions:
 
     rows: Ints
     geometry: pa.Array
+    # Whether a warning has told of every area whose count is unknown.
+    are_gaps_explained: bool
 
     def of(self, rows: Ints) -> pa.Array:
         return self.geometry.take(np.searchsorted(self.rows, rows))
@@ -60,7 +63,8 @@ def count_buildings(
         raise InputError(at(areas.label, fault))
     polygons = geometries.copy()
     polygons[~is_polygon] = None
-    counter = _Counter(polygons, _worst_first(all_areas, polygons, severity), buildings, subject, notices)
+    reach = Reach(polygons)
+    counter = _Counter(polygons, _worst_first(all_areas, polygons, severity), reach, buildings, subject, notices)
     counted = counter.count_all()
     if not len(counted.rows):
         fault = Message(
@@ -71,11 +75,14 @@ def count_buildings(
         raise InputError(at(buildings.label, fault))
 
     table = all_areas.table
+    counter.note_unreached(table.rows)
+    is_unknown = ~is_polygon | reach.is_far
     counts = np.bincount(counted.area, minlength=len(table))
     name = unique_names([*table.names, "buildings"])[-1]
-    data = pa.table([*table.data.columns, pa.array(counts, mask=~is_polygon)], names=[*table.names, name])
+    data = pa.table([*table.data.columns, pa.array(counts, mask=is_unknown)], names=[*table.names, name])
     layer = Layer.in_memory(Batch(replace(table, data=data), all_areas.geometry), areas.crs)
-    return CountedAreas(layer, name, _positions(table.rows, geometries, counted))
+    positions = Positions(*_places(table.rows, geometries, counted), are_gaps_explained=bool(is_polygon.all()))
+    return CountedAreas(layer, name, positions)
 
 
 def _worst_first(areas: Batch, polygons: Array, severity: Floats) -> Ints:
@@ -85,19 +92,29 @@ def _worst_first(areas: Batch, polygons: Array, severity: Floats) -> Ints:
     return np.lexsort([by_geometry, shapely.area(polygons), -severity])
 
 
-def _positions(rows: Ints, geometries: Array, counted: _Counted) -> Positions:
+def _places(rows: Ints, geometries: Array, counted: _Counted) -> tuple[Ints, pa.Array]:
     # Sorted by place too, so that sums do not follow the order of the buildings.
     order = np.lexsort([*counted.centres.T, counted.area])
     places = geometries.copy()
     shapely.multipoints(counted.centres[order], indices=counted.area[order], out=places)
     by_row = np.argsort(rows)
-    return Positions(rows[by_row], pa.array(shapely.to_wkb(places[by_row], flavor="iso"), pa.large_binary()))
+    return rows[by_row], pa.array(shapely.to_wkb(places[by_row], flavor="iso"), pa.large_binary())
+
+
+def _with_separate_parts(footprints: Array) -> Ints:
+    """Parts that touch or overlap are one building."""
+    candidates = np.flatnonzero(shapely.get_num_geometries(footprints) > 1)
+    merged, _ = repair(footprints[candidates])
+    is_points = shapely.get_dimensions(footprints[candidates]) == 0
+    merged[is_points] = shapely.extract_unique_points(footprints[candidates[is_points]])
+    return candidates[shapely.get_num_geometries(merged) > 1]
 
 
 @dataclass(frozen=True)
 class _Counter:
     polygons: Array
     worst_first: Ints
+    reach: Reach
     buildings: Layer
     subject: str
     notices: Notices
@@ -120,11 +137,28 @@ class _Counter:
         self._note("repeated", message, counted.rows[repeats(hash_columns(*counted.centres.T))], warning=True)
         return counted
 
+    def note_unreached(self, area_rows: Ints) -> None:
+        message = Message(
+            "buildings.far_from_all",
+            "Areas lie about 1 km or more from every building of {file}, so their count is unknown and they were not "
+            "assessed. Check that the file covers them. If it does, nobody lives there.",
+            file=self.buildings.label,
+        )
+        self._note("no_quantity", message, area_rows[self.reach.is_far], warning=True)
+        message = Message(
+            "buildings.past_the_edge",
+            "Areas lie beyond the outermost buildings of {file}, and were given none. Check that the file covers them.",
+            file=self.buildings.label,
+        )
+        self._note("unlikely", message, area_rows[self.reach.is_past_the_edge], warning=True)
+
     def _count(self, batch: Batch, ranked: Array) -> _Counted:
         assert self.buildings.crs
         rows = batch.table.rows
         footprints = in_lonlat(batch.geometry, self.buildings.crs)
-        rank, building = shapely.STRtree(footprints).query(ranked, predicate="intersects")
+        tree = shapely.STRtree(footprints)
+        self.reach.add(tree)
+        rank, building = tree.query(ranked, predicate="intersects")
         best_rank = np.full(len(batch), len(ranked))
         np.minimum.at(best_rank, building, rank)
         touched_counts = np.bincount(building, minlength=len(batch))
@@ -146,6 +180,13 @@ class _Counter:
             "buildings.no_geometry", "Buildings of {file} have no geometry, and were not counted.", file=file
         )
         self._note("buildings", message, rows[~is_placed], warning=True)
+        message = Message(
+            "buildings.several_parts",
+            "Features of {file} hold several separate points or footprints, and each feature was counted as one "
+            "building. If the parts are buildings, split them into single parts.",
+            file=file,
+        )
+        self._note("assumed", message, rows[is_counted][_with_separate_parts(footprints[is_counted])], warning=True)
 
         centres = shapely.get_coordinates(shapely.centroid(footprints[is_counted]))
         return _Counted(rows[is_counted], self.worst_first[best_rank[is_counted]], centres)

@@ -1,12 +1,15 @@
 """The marks that e-Stat's census tables have in the place of numbers."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from higai_layers.arrays import Bools
+from higai.inputs.repeated_rows import cell_numbers
+from higai_layers.arrays import Bools, Ints, group_rows
+from higai_layers.read.names import fold
 from higai_layers.read.numbers import is_numeric, matches, tidy, to_numbers
 from higai_layers.read.table import Table
 
@@ -14,10 +17,24 @@ _NONE = r"^-$"
 _SECRET = r"^[*x]$"
 # HTKSYORI of a cell or area whose details another holds.
 _KEPT_SECRET = 2
+# These tell one small area from another.
+AREA_COLUMNS = ("KEY_CODE", "S_AREA", "S_NAME", "町丁字コード", "町丁目名", "町丁名")
 
 
 def is_census(table: Table) -> bool:
     return table.optional("KEY_CODE") is not None
+
+
+def is_own_population(column: str) -> bool:
+    """Whether it is the column of people that e-Stat's boundaries come with."""
+    return fold(column) == "jinko"
+
+
+def area_numbers(table: Table, columns: Sequence[str]) -> Ints:
+    """Equal for the rows that these columns do not tell apart."""
+    numbers = [column.astype(np.int64) for column in cell_numbers(table, columns)]
+    _, area = group_rows(np.zeros(len(table), dtype=np.int64), *numbers)
+    return area
 
 
 def published_level(table: Table) -> str | None:

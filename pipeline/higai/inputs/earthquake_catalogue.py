@@ -15,6 +15,7 @@ from higai.hazard.attenuation import attenuation_pga, attenuation_pgv, pgv_ampli
 from higai.hazard.distance import hypocentral_distance_km
 from higai.inputs.fixed_units import column_with_unit, require_unit
 from higai.inputs.hazard_curve_spec import CatalogueField, CatalogueSpec, CurveMeasure
+from higai.inputs.repeated_rows import cell_numbers
 from higai.inputs.study_keys import note_idle_keys
 from higai.risk.curve import Events
 from higai_layers.accounts import Fate
@@ -23,13 +24,20 @@ from higai_layers.bounds import Bounds
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at, phrase
 from higai_layers.notices import Notices
+from higai_layers.overlay.inspection import hash_columns, repeats
 from higai_layers.read.features import open_table
+from higai_layers.read.names import matching_columns
 from higai_layers.read.source import ReadContext
 from higai_layers.read.table import Table
 from higai_layers.read.years import to_years
 
 # `years` may be this many times the span of the earthquakes before it looks like a mistake.
 _MOST_YEARS_PER_SPAN = 1.2
+# These tell apart two earthquakes of one year, place and magnitude.
+_TIME_COLUMNS = (
+    *("month", "mo", "day", "dy", "hour", "hr", "minute", "mn", "date", "time", "datetime", "origin_time"),
+    *("月", "日", "時", "分", "月日", "年月日", "日付", "日時", "時刻", "発生日", "発生日時", "発生時刻"),
+)
 
 
 class _Column(NamedTuple):
@@ -77,6 +85,7 @@ def read_catalogue(
 
     used = _choose(spec, earthquakes, table, reading.notices)
     earthquakes = _with_depths(spec, earthquakes, used, table, reading.notices)
+    _note_repeats(earthquakes, used, table, reading.notices)
     _note_short_span(spec, earthquakes.year, table.label, reading.notices)
     level = _shaking_at_site(spec, measure, earthquakes, used)
     assumption = Message(
@@ -185,6 +194,18 @@ def _with_depths(
     )
     notices.add(table.label, "assumed", message, count=len(lacking), examples=lacking.rows)
     return earthquakes._replace(depth_km=np.where(lacks_depth, spec.depth_km, earthquakes.depth_km))
+
+
+def _note_repeats(earthquakes: _Earthquakes, used: Bools, table: Table, notices: Notices) -> None:
+    times = cell_numbers(table, matching_columns(table.names, _TIME_COLUMNS))
+    hashes = hash_columns(earthquakes.year, earthquakes.lat, earthquakes.lon, earthquakes.magnitude, *times)
+    rows = table.rows[used][repeats(hashes[used])]
+    message = Message(
+        "earthquakes.repeated",
+        "Earthquakes have the date, epicentre and magnitude of an earlier row. All were counted, which raises the "
+        "hazard: remove them if they are duplicates.",
+    )
+    notices.add(table.label, "repeated", message, warning=True, count=len(rows), examples=rows)
 
 
 def _note_short_span(spec: CatalogueSpec, year: Floats, subject: str, notices: Notices) -> None:

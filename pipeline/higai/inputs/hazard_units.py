@@ -1,5 +1,6 @@
 """The unit of a hazard's values: that of `unit`, that of the file, or else the measure's own."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,10 @@ _MORE_FACTORS = {
     "cm/s": {"mm/s": 0.1, "cms": 1.0, "cms-1": 1.0, "ms-1": 100.0, "m/秒": 100.0, "cm/秒": 1.0},
     "gal": {"mm/s2": 0.1, "cms-2": 1.0, "ms-2": 100.0, "pctg": GRAVITY_GAL / 100},
 }
+# Such as 0.1cm/s, gal×10 or ×10. Some text must follow a bare number, which may only be a remark.
+_POWER_OF_TEN = r"(0\.0*1|1/10+|10+([-−]\d)?|1e[-−]?\d)"
+_MULTIPLE_BEFORE = re.compile(rf"(?P<sign>[x×*])?{_POWER_OF_TEN}[x×*]?(?P<unit>.*)")
+_MULTIPLE_AFTER = re.compile(rf".*[x×*/]{_POWER_OF_TEN}")
 
 
 @dataclass(frozen=True)
@@ -44,11 +49,26 @@ def file_factors(measure: Measure) -> dict[str, float]:
     return measure.factors | _MORE_FACTORS[measure.unit]
 
 
+def _is_multiple(in_file: str, factors: dict[str, float]) -> bool:
+    before = _MULTIPLE_BEFORE.fullmatch(in_file)
+    if before and (before["sign"] or before["unit"] in (*factors, "倍", "単位")):
+        return True
+    return bool(_MULTIPLE_AFTER.fullmatch(in_file))
+
+
 def settle_unit(
     measure: Measure, *, key: str | None, key_factor: float, in_file: str | None, place: Text, peak: float = np.nan
 ) -> Unit:
     """`key` is the value of `unit`, and `peak` the file's largest number, if that is known."""
     factors = file_factors(measure)
+    if in_file and _is_multiple(in_file, factors):
+        remark = Message(
+            "hazard.unit_multiple",
+            "The file gives {label} in {in_file}, but that factor was not applied. Convert the values.",
+            label=measure.label,
+            in_file=in_file,
+        )
+        return Unit(key_factor, remark=remark, is_doubtful=True)
     if in_file is None or not factors:
         return Unit(key_factor)
     assumed = key or measure.unit

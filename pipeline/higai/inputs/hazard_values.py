@@ -11,10 +11,12 @@ import pyarrow.compute as pc
 from higai.hazard.intensity import CLASS_VALUES, parse_class
 from higai.hazard.measures import MEASURES
 from higai.inputs import jshis
+from higai.inputs.hazard_names import name_doubt, rank_doubt
 from higai.inputs.hazard_spec import HazardEntry
 from higai.inputs.hazard_units import file_factors, settle_unit, unit_factor
 from higai.inputs.raster_doubts import RasterDoubts
 from higai.inputs.surfaces import ColumnValues, ValueRules
+from higai.inputs.zero_padding import STRONG, WatchedCells
 from higai_layers.arrays import Bools, Floats, Ints
 from higai_layers.crs import Extent
 from higai_layers.errors import InputError
@@ -64,6 +66,8 @@ class Scale(ValueRules):
     fill: float | str | None = None
     # Of the files read so far, the factors of those that state a unit.
     stated_factors: list[float] = field(default_factory=list)
+    # Of the rasters read so far.
+    tiles: list[RasterDoubts] = field(default_factory=list)
 
     @staticmethod
     def of(measure: str, entry: HazardEntry, place: str, notices: Notices) -> "Scale":
@@ -135,17 +139,25 @@ class Scale(ValueRules):
         jshis.check_column(table, column, self.name, self.notices)
         classes = self._class_values(table, column) if self.may_be_classes else None
         if classes is not None:
+            self._warn(name_doubt(column, self.name), table.label)
             return ColumnValues(classes, classed=True)
         raw = table.numbers(column, affixes=_INTENSITY_AFFIXES if is_intensity else ())
         peak = float(np.nanmax(self.without_marks(raw), initial=0))
         in_file = stated_unit(column, table.units)
         values, impossible = self._in_unit(in_file, table.label, table.column_place(column), peak).apply(raw)
         table.refuse(impossible, column, self.impossible())
+        self._warn(name_doubt(column, self.name) or rank_doubt(values, self.name), table.label)
         return ColumnValues(values)
+
+    def _warn(self, doubt: Message | None, subject: str) -> None:
+        if doubt:
+            self.notices.add(subject, "unlikely", doubt, warning=True)
 
     def merged(self, tables: Sequence[MeshTable], values: Sequence[Floats]) -> tuple[CellValues, list[Bools]]:
         surface, taken_rows = super().merged(tables, values)
         self.note_intensity_doubt(surface.values.max(), surface.label, self.notices)
+        if self.name in STRONG and self.fill != 0:
+            surface = WatchedCells(surface.label, surface.grid, surface.keys, surface.values, self.name, self.notices)
         return surface, taken_rows
 
     def note_intensity_doubt(self, peak: float, subject: str, notices: Notices) -> None:
@@ -214,7 +226,10 @@ class Scale(ValueRules):
             self.notices,
             has_unit=self._has_unit(raster.unit),
             fills_with_zero=self.fill == 0,
+            tiles=self.tiles,
         )
+        self.tiles.append(doubts)
+        self._warn(name_doubt(raster.name, self.name), raster.label)
         doubts.note_codes()
         return CheckedRaster(raster, scale, doubts)
 

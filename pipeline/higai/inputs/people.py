@@ -1,6 +1,5 @@
 """The people in each zone: from a column of the zone layer, tables of zones, or a mesh."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,6 +9,7 @@ from pydantic import model_validator
 
 from higai.inputs import census
 from higai.inputs.amount_coverage import NEGLIGIBLE_SHARE, Coverage
+from higai.inputs.head_counts import note_other_amount
 from higai.inputs.surface_spec import file_names, is_raster, refuse_idle_keys
 from higai.inputs.surfaces import ColumnValues
 from higai.inputs.weights import Amounts, WeightsSpec, read_amounts
@@ -18,8 +18,9 @@ from higai_layers.accounts import Fate
 from higai_layers.arrays import Bools, Floats, Ints, sum_by
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at, sentences
+from higai_layers.read.cells.raster import RasterValues
 from higai_layers.read.features import open_table
-from higai_layers.read.names import fold
+from higai_layers.read.names import fold, matching_columns
 from higai_layers.read.source import ReadContext
 from higai_layers.read.table import Table
 from higai_layers.read.units import stated_unit
@@ -28,7 +29,8 @@ from higai_layers.surface import Surface, densities_per_m2
 # People lost to the sea are mentioned from this many, and warned of from this share.
 _NOTED_PEOPLE = 0.5
 _WARNED_SHARE = 0.02
-_NOT_A_HEAD_COUNT = re.compile(r"[百千万]人|1,?000人|thousands?|%|.*/(km2|ha|m2)")
+# No more areas than this have equal populations by chance.
+_MOST_EQUAL_AREAS = 3
 
 
 class PopulationSpec(WeightsSpec):
@@ -65,15 +67,11 @@ class _HeadCounts(Amounts):
         return people
 
     def _note_unit(self, table: Table, column: str) -> None:
-        unit = stated_unit(column, table.units)
-        if unit and _NOT_A_HEAD_COUNT.fullmatch(unit):
-            message = Message(
-                "people.unit",
-                "{column!r} is given in {unit}, but was read as a number of people. Give a column of head counts.",
-                column=column,
-                unit=unit,
-            )
-            self.notices.add(table.label, "unlikely", message, warning=True)
+        note_other_amount(column, stated_unit(column, table.units), table.label, self.notices)
+
+    def checked_raster(self, raster: RasterValues) -> Surface:
+        note_other_amount(raster.name, raster.unit, raster.label, self.notices)
+        return raster
 
 
 def _part_code(text: str, zone_code: str) -> str:
@@ -116,18 +114,20 @@ class PeopleReader:
         """Each zone of several polygons either repeats its total in them, or gives each its own part."""
         layer = self.source.layer
         code_column = self.source.code_column
-        table = layer.whole([layer.name(name) for name in {code_column, column}]).table
+        area_columns = matching_columns(layer.columns, census.AREA_COLUMNS)
+        table = layer.whole(list({layer.name(code_column), layer.name(column), *area_columns})).table
         codes = pd.Series(table.texts(code_column), dtype=object).str.strip()
         zone = pd.Index(self.source.zones.codes).get_indexer(codes)
         people = self._head_counts().of_zones(table, column)
-        totals = self._from_polygons(zone, people, column)
+        totals = self._from_polygons(zone, census.area_numbers(table, area_columns), people, column)
         cities = codes.map(self.source.zones.city_of_ward)
         if cities.isna().all():
             return totals
         of_cities = _people_of_cities(pd.DataFrame({"city": cities, "ward": codes, "people": people}))
         return np.fmax(totals, of_cities.reindex(self.source.zones.codes).to_numpy(float))
 
-    def _from_polygons(self, zone: Ints, people: Floats, column: str) -> Floats:
+    def _from_polygons(self, zone: Ints, area: Ints, people: Floats, column: str) -> Floats:
+        """`area` numbers the census areas that the polygons belong to."""
         is_peopled = people > 0
         by_zone = pd.Series(people[is_peopled]).groupby(zone[is_peopled])
         parts = by_zone.agg(["count", "min", "max"]).reindex(range(self._zone_count))
@@ -135,11 +135,24 @@ class PeopleReader:
         has_parts = (parts["min"] < parts["max"]).to_numpy()
         lacks_part = has_parts & np.isin(np.arange(self._zone_count), zone[np.isnan(people)])
 
+        area_counts = pd.Series(area[is_peopled]).groupby(zone[is_peopled]).nunique().reindex(parts.index).to_numpy()
+        spans_areas = is_repeated & (area_counts > 1)
+        # The census's own column holds each area's own people; another may be a total that was joined to them all.
+        are_equal_parts = spans_areas & (area_counts <= _MOST_EQUAL_AREAS) & census.is_own_population(column)
+        message = Message(
+            "people.equal_areas",
+            "{column!r} is the same in different census areas of a zone, and was added up. "
+            "Check that each holds only its own people.",
+            column=column,
+        )
+        self._note_zones("assumed", message, are_equal_parts, warning=True)
         message = Message(
             "people.repeated", "{column!r} is the same in all polygons of a zone, and was counted once.", column=column
         )
         # Where other zones hold parts, these may be parts that happen to be equal.
-        self._note_zones("assumed", message, is_repeated, warning=bool(has_parts.any()))
+        is_counted_once = is_repeated & ~are_equal_parts
+        is_doubtful = has_parts.any() or (spans_areas & is_counted_once).any()
+        self._note_zones("assumed", message, is_counted_once, warning=bool(is_doubtful))
         message = Message(
             "people.added_up",
             "{column!r} differs among the polygons of a zone, and was added up. "
@@ -153,7 +166,8 @@ class PeopleReader:
             column=column,
         )
         self._note_zones("no_quantity", message, lacks_part, warning=True)
-        totals = np.where(is_repeated, parts["max"], self._sum_by_zone(zone, people))
+        repeated_totals = parts["max"] * np.where(are_equal_parts, area_counts, 1)
+        totals = np.where(is_repeated, repeated_totals, self._sum_by_zone(zone, people))
         return np.where(lacks_part, np.nan, totals)
 
     def from_file(self, spec: PopulationSpec, folder: Path, place: str) -> Floats:

@@ -1,21 +1,19 @@
 """Rasters whose numbers are possible but probably mean something else: codes, padding, or another measure."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from higai.hazard.measures import MEASURES
+from higai.inputs.hazard_names import TOP_PL_RANK, small_whole_pl
+from higai.inputs.zero_padding import STRONG, is_jump
 from higai_layers.arrays import Floats, Ints
 from higai_layers.messages import Message
 from higai_layers.notices import Notices
 from higai_layers.read.cells.raster import RasterValues
 
-# Real shaking does not fall from this much to nothing within one cell. A PL of 0 is ordinary anywhere.
-_STRONG = {"si": 10.0, "pgv": 10.0, "pga": 50.0, "intensity": 3.0}
-# A rise from 0 is a jump if it is this many times the rise that follows it.
-_JUMP_RATIO = 1.5
 _TOP_INTENSITY_CLASS = 7
-_TOP_PL_RANK = 5
 
 
 @dataclass
@@ -30,10 +28,17 @@ class RasterDoubts:
     has_unit: bool
     # Whether cells with no value would be given 0 anyway.
     fills_with_zero: bool
+    # All the rasters of the entry, this one among them.
+    tiles: list["RasterDoubts"]
     _surveyed_for: set[str] = field(default_factory=set)
 
     def note_codes(self) -> None:
-        if self.has_unit or not self.raster.storage.is_unscaled_8_bit:
+        storage = self.raster.storage
+        if self.has_unit:
+            return
+        if not storage.is_unscaled_8_bit:
+            if self.measure == "pl" and storage.whole_numbers and self._holds_ranks():
+                self._warn(small_whole_pl())
             return
         measure = MEASURES[self.measure]
         if measure.unit:
@@ -58,17 +63,17 @@ class RasterDoubts:
         peak = _peak(self.raster.survey())
         if self.measure == "intensity":
             return peak > _TOP_INTENSITY_CLASS
-        return self.raster.storage.has_palette or 0 < peak <= _TOP_PL_RANK
+        return self.raster.storage.has_palette or 0 < peak <= TOP_PL_RANK
 
     def note_values(self, keys: Ints, values: Floats) -> None:
         """`values` are those of the cells that are being read, in the measure's unit."""
-        if self.measure in _STRONG and not self.fills_with_zero and (values == 0).any():
+        if self.measure in STRONG and not self.fills_with_zero and (values == 0).any():
             self._note_padding(keys[np.argmax(values == 0)])
         if not self.has_unit and MEASURES[self.measure].intensity_doubt(_peak([values])):
             self._note_intensities(keys[np.nanargmax(values)])
 
     def _note_padding(self, zero_key: int) -> None:
-        strong = _STRONG[self.measure] / self.factor
+        strong = STRONG[self.measure] / self.factor
         blocks = self._survey_once("padding", zero_key)
         if any(_jumps_from_zero(lines, strong) or _jumps_from_zero(lines[:, ::-1], strong) for lines in blocks):
             message = Message(
@@ -78,6 +83,18 @@ class RasterDoubts:
                 label=MEASURES[self.measure].label,
             )
             self._warn(message)
+        elif _peak(blocks) == 0 and any(tile.has_strong_shaking for tile in self.tiles if tile is not self):
+            message = Message(
+                "raster.blank_tile",
+                "This tile has {label} 0 throughout, while another has strong shaking. It was read as no shaking. "
+                "If 0 marks a missing value, set nodata = 0; if not, fill = 0.",
+                label=MEASURES[self.measure].label,
+            )
+            self._warn(message)
+
+    @cached_property
+    def has_strong_shaking(self) -> bool:
+        return _peak(self.raster.survey()) * self.factor >= STRONG[self.measure]
 
     def _note_intensities(self, key: int) -> None:
         doubt = MEASURES[self.measure].intensity_doubt(_peak(self._survey_once("intensities", key)))
@@ -104,5 +121,4 @@ def _jumps_from_zero(lines: Floats, strong: float) -> bool:
     first = lines[line, position + 1]
     last_position = lines.shape[1] - 1
     second = lines[line, np.minimum(position + 2, last_position)]
-    goes_on_rising = _JUMP_RATIO * (second - first) >= first
-    return not goes_on_rising.all()
+    return bool(is_jump(first, second, strong).any())

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,10 @@ from higai.studies.protocol import StudyContext
 from higai_layers import wkb
 from higai_layers.accounts import Fate
 from higai_layers.arrays import Bools, Floats
+from higai_layers.crs import JGD2011, Projection
 from higai_layers.messages import Message
 from higai_layers.notices import Notices
-from higai_layers.overlay.shapes import to_geometries
+from higai_layers.overlay.shapes import Shapes, to_geometries
 from higai_layers.read.coordinates import COORDINATE_NAMES, coordinate_columns, layer_from_table
 from higai_layers.read.features import is_table, open_table, placed
 from higai_layers.read.layer import Batch, Layer
@@ -48,6 +50,10 @@ class StudyFeatures:
     def crs(self) -> CRS | None:
         """None for a table with no coordinates."""
         return self.layer.crs
+
+    @cached_property
+    def shapes(self) -> Shapes:
+        return Shapes.from_wkb(self.batch.geometry, Projection.of(self.crs or JGD2011))
 
     @property
     def binder(self) -> Binder:

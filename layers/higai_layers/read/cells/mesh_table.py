@@ -38,6 +38,8 @@ class MeshTable:
     grid: Grid
     keys: Ints
     code_name: str | None
+    # Whether the rows are polygons.
+    is_drawn: bool = False
 
 
 def read_mesh_table(
@@ -101,7 +103,7 @@ def _from_polygons(source: Source, reading: ReadContext, *, level: str | None, c
     assert layer.crs is not None
     batch = layer.whole()
     grid, keys = cells_of_polygons(batch, layer.crs, reading.notices, level=level, code=code)
-    return MeshTable(batch.table, grid, keys, code_name=code_column(batch.table, code))
+    return MeshTable(batch.table, grid, keys, code_name=code_column(batch.table, code), is_drawn=True)
 
 
 def merge_cell_values(tables: Sequence[MeshTable], values: Sequence[Floats]) -> CellValues:

@@ -13,11 +13,11 @@ from higai_layers.crs import Extent
 from higai_layers.errors import InputError
 from higai_layers.grid import Grid
 from higai_layers.messages import Message, at, listing
+from higai_layers.read.cells.band_tags import band_name, band_unit, note_idle_scaling
 from higai_layers.read.cells.geotiff import TiledBand, as_typed, open_geotiff
 from higai_layers.read.cells.raster_grid import Placement, place_raster
 from higai_layers.read.source import ReadContext, Source
 from higai_layers.read.text import require_file
-from higai_layers.read.units import stated_unit
 
 RASTER_SUFFIXES = (".tif", ".tiff")
 # NumPy's kinds for signed integers, unsigned integers and floats.
@@ -109,6 +109,8 @@ class RasterValues:
     remarks: tuple[str, ...] = ()
     # What the band gives as its unit, or its name in the place of one.
     unit: str | None = None
+    # The band's own name.
+    name: str = ""
     # Values that mean "missing", besides the file's own mark.
     marks: tuple[float, ...] = ()
 
@@ -206,6 +208,7 @@ def _from_file(
         if band is None and likely_band in dataset.descriptions:
             band = likely_band
         number = _band_number(dataset.descriptions, band, source.label)
+        note_idle_scaling(dataset, number, source.label, reading.notices)
         description = dataset.tags().get("TIFFTAG_IMAGEDESCRIPTION", "")
         own_crs = dataset.crs.to_wkt() if dataset.crs else None
         return RasterValues(
@@ -213,7 +216,8 @@ def _from_file(
             placement=place_raster(source, own_crs, dataset.transform, dataset.shape, reading),
             band=TiledBand(path.resolve(), number, width=dataset.width),
             storage=_storage(dataset, number),
-            unit=_band_unit(dataset, number),
+            unit=band_unit(dataset, number),
+            name=band_name(dataset, number),
             remarks=tuple(description.splitlines()),
         )
 
@@ -237,16 +241,6 @@ def _storage(dataset: Any, band_number: int) -> Storage:
     index = band_number - 1
     has_palette = dataset.colorinterp[index].name == "palette"
     return Storage(np.dtype(dataset.dtypes[index]), dataset.scales[index], dataset.offsets[index], has_palette)
-
-
-def _band_unit(dataset: Any, band_number: int) -> str | None:
-    index = band_number - 1
-    # A band that was converted from NetCDF keeps its unit as a tag.
-    tags = {name.lower(): text for name, text in dataset.tags(band_number).items()}
-    unit = dataset.units[index] or tags.get("units") or tags.get("unit")
-    if unit:
-        return stated_unit("", {"": unit})
-    return stated_unit(dataset.descriptions[index] or "", {})
 
 
 def _band_number(names: Sequence[str | None], band: int | str | None, label: str) -> int:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from higai_layers.errors import InputError, suggest
-from higai_layers.messages import Message, at, sentences
+from higai_layers.messages import Message, at, listing, sentences
 from higai_layers.read import archive
 from higai_layers.read.source import ReadContext, Source
 from higai_layers.read.tables.table_file import TABLE_SUFFIXES
@@ -26,6 +26,7 @@ _PREFERRED_SUFFIXES = (
     (*KML_SUFFIXES, *CITYGML_SUFFIXES),
 )
 _MAP_JSON = re.compile(rb'"(features|Feature|FeatureCollection|Topology)"')
+_ARCHIVE_SUFFIXES = (".zip", ".7z", ".lzh", ".rar", ".tar", ".gz", ".tgz")
 # Notes, and what Excel leaves beside an open workbook.
 _NOT_DATA = re.compile(r"read_?me|licen[cs]e|~\$", re.IGNORECASE)
 
@@ -103,6 +104,7 @@ def is_citygml(path: Path) -> bool:
 
 def unpacked_table(path: Path, source: Source, reading: ReadContext) -> tuple[Path, Source]:
     _, tables = _contents(path)
+    _note_inner_archives(path, tables, source, reading)
     name, source = _choose(tables, source)
     folder = reading.scratch_folder()
     archive.unpack(path, folder, [tables[name]])
@@ -112,6 +114,7 @@ def unpacked_table(path: Path, source: Source, reading: ReadContext) -> tuple[Pa
 def unpacked_layer(path: Path, source: Source, reading: ReadContext) -> tuple[list[Path], Source]:
     """One dataset, or all the files that a city's buildings are split into."""
     datasets = zipped_datasets(path, reading)
+    _note_inner_archives(path, datasets, source, reading)
     if not datasets or means_table(path, source.layer):
         fault = Message(
             "archive.no_map_data", "the archive holds no map data. Unpack it and give the file that you need."
@@ -121,6 +124,22 @@ def unpacked_layer(path: Path, source: Source, reading: ReadContext) -> tuple[li
         return list(datasets.values()), source
     name, source = _choose(datasets, source)
     return [datasets[name]], source
+
+
+def _note_inner_archives(path: Path, members: Mapping[str, Path | str], source: Source, reading: ReadContext) -> None:
+    """They are never opened. That is an error if there is nothing else, and no surprise if `layer` names a member."""
+    inner = [name for name in archive.heads(path) if name.lower().endswith(_ARCHIVE_SUFFIXES)]
+    if not inner:
+        return
+    message = Message(
+        "archive.inner_archives",
+        "Archives inside the archive were not read: {names}. If they hold data that you need, unpack them.",
+        names=listing(inner),
+    )
+    if not members:
+        raise InputError(at(source.label, message))
+    is_chosen = _named(members, source.layer) is not None
+    reading.notices.add(source.label, "skipped", message, warning=not is_chosen)
 
 
 def _choose(members: Mapping[str, Path | str], source: Source) -> tuple[str, Source]:

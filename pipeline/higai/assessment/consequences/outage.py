@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from higai.assessment.consequences.protocol import Columns, ConsequenceSpec, Estimate, Setting
+from higai.assessment.consequences.shared_features import note_shared_features
 from higai.assessment.engine.asset import LENGTH
 from higai.assessment.engine.opened import OpenedInputs
 from higai.assessment.engine.stage import Progress, RunNotices
@@ -66,6 +67,7 @@ class OutageSpec(ConsequenceSpec):
             problems.add(at(f"{setting.place}.assets", fault))
         problems.raise_any()
         self._note_doubtful_titles(inputs, setting.reading.notices)
+        note_shared_features(self.assets, inputs, _SUBJECT, setting.reading.notices)
         return outage
 
     def _note_doubtful_titles(self, inputs: OpenedInputs, notices: Notices) -> None:

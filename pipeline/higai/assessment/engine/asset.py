@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from higai.assessment.engine.cross_checks import LengthColumn
 from higai.assessment.engine.geometry import DIMENSIONS, Drawn, read_geometry
 from higai.assessment.engine.stage import FeatureNotes
 from higai.inputs.attributes import Binding, assumed_readings, read_attributes
 from higai.inputs.buildings import Positions
+from higai.inputs.cross_checks import LengthColumn
 from higai.inputs.inventories import ZONE_CODE
 from higai.inputs.unusable import Unusable
 from higai.models.model import Model

@@ -9,7 +9,6 @@ import numpy as np
 import pyarrow as pa
 
 from higai.assessment.engine.asset import Asset, Features
-from higai.assessment.engine.cross_checks import Evidence
 from higai.assessment.engine.damage import (
     PlacedBatch,
     damage_under,
@@ -23,6 +22,7 @@ from higai.assessment.engine.fates import row_fates
 from higai.assessment.engine.feature_columns import feature_columns
 from higai.assessment.engine.stage import FeatureNotes, RunNotices
 from higai.assessment.engine.sums import Sums
+from higai.inputs.cross_checks import Evidence
 from higai.inputs.scenario import Scenario
 from higai.inputs.unusable import Unusable
 from higai.results.names import MESH

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from higai.assessment.engine.cross_checks import LEAST_ODD_STEP_M
 from higai.assessment.engine.stage import FeatureNotes
+from higai.inputs.cross_checks import IMPOSSIBLE_STEP, IMPOSSIBLE_STEP_M, LEAST_ODD_STEP_M
 from higai_layers.arrays import Floats
 from higai_layers.crs import Projection
 from higai_layers.messages import Message, any_of
@@ -15,8 +15,6 @@ from higai_layers.overlay import Shapes
 from higai_layers.overlay.inspection import Hashes, longest_steps_m, shape_hashes
 
 DIMENSIONS = {"point": 0, "line": 1, "polygon": 2}
-# Longer than Japan. A vertex that was left at 0, 0 in degrees lies over four times as far.
-_IMPOSSIBLE_STEP_M = 3_000_000
 
 
 class Drawn(NamedTuple):
@@ -45,11 +43,6 @@ def read_geometry(geometry: pa.Array, projection: Projection, kinds: Sequence[st
     notes.warn("no_geometry", message, is_wrong_kind)
 
     steps_m = longest_steps_m(shapes, LEAST_ODD_STEP_M)
-    is_impossible = steps_m > _IMPOSSIBLE_STEP_M
-    message = Message(
-        "asset.stray_vertex",
-        "Features have a vertex thousands of km from the next, as one left at 0, 0 is, and were not assessed. "
-        "Correct or remove that vertex.",
-    )
-    notes.warn("no_geometry", message, is_impossible)
+    is_impossible = steps_m > IMPOSSIBLE_STEP_M
+    notes.warn("no_geometry", IMPOSSIBLE_STEP, is_impossible)
     return Drawn(shapes.without(is_wrong_kind | is_impossible), shape_hashes(shapes), steps_m)

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
 from higai.ground.boreholes.log import Log
 from higai.ground.boreholes.mlit import read_mlit
 from higai.ground.boreholes.plain import read_plain
@@ -38,7 +40,29 @@ def read_logs(paths: Sequence[Path], reading: ReadContext, use: str) -> list[Log
     names = unique_names(log.name for log in logs)
     for log, name in zip(logs, names, strict=True):
         log.name = name
+    _note_copies(logs, use, reading.notices)
     return logs
+
+
+def _note_copies(logs: Sequence[Log], subject: str, notices: Notices) -> None:
+    first_of: dict[tuple[object, ...], Log] = {}
+    copies = []
+    for log in logs:
+        if log.fault is None and first_of.setdefault(_content(log), log) is not log:
+            copies.append(log.name)
+    message = Message(
+        "borehole.repeated_logs",
+        "Logs have the position, layers and tests of an earlier one. All were counted: "
+        "remove them if they are duplicates.",
+    )
+    notices.add(subject, "repeated", message, warning=True, count=len(copies), examples=copies)
+
+
+def _content(log: Log) -> tuple[object, ...]:
+    """All but its name. As bytes, unknown equals unknown."""
+    place = [log.lon, log.lat, log.water_table_m]
+    numbers = np.concatenate([place, log.bottoms_m, log.test_depth_m, log.n_value, *log.tested.values()])
+    return numbers.tobytes(), *log.soils
 
 
 def _log_files(path: Path, notices: Notices) -> list[Path]:

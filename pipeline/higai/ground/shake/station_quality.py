@@ -4,7 +4,9 @@ import numpy as np
 
 from higai.hazard.measures import MEASURES
 from higai_layers.arrays import Floats
-from higai_layers.messages import Message, joined, plural
+from higai_layers.messages import Message, joined, listing, plural
+from higai_layers.notices import MOST_EXAMPLES
+from higai_layers.read.table import Table
 
 
 def error_step(measure: str, errors: Floats, *, unused_count: int, classed: bool) -> Message:
@@ -48,6 +50,16 @@ def _leave_one_out_error(measure: str, errors: Floats) -> Message:
         rms=rms,
         factor=10**rms,
         bias=bias,
+    )
+
+
+def zero_warning(measure: str, stations: Table) -> Message:
+    return Message(
+        "shake.zero_among_strong",
+        "Warning: {label} is 0 among strong readings ({rows}), and was used as no shaking. "
+        "If the station gave no reading, leave it blank",
+        label=MEASURES[measure].label,
+        rows=stations.row_name(listing(stations.rows.tolist(), MOST_EXAMPLES)),
     )
 
 

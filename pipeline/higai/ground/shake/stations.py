@@ -11,10 +11,11 @@ from higai.ground.shake.shaking import Shaking, conversion_step
 from higai.ground.shake.site import Site
 from higai.ground.shake.station_fates import Usable, claim_stations
 from higai.ground.shake.station_file import Stations, read_stations
-from higai.ground.shake.station_quality import error_step, unit_warning
+from higai.ground.shake.station_quality import error_step, unit_warning, zero_warning
 from higai.hazard.conversions import converted
 from higai.hazard.interpolation import NEIGHBOURS, interpolate_stations, leave_one_out
 from higai.inputs.hazard_values import Scale
+from higai.inputs.zero_padding import STRONG
 from higai_layers.arrays import Bools, Floats
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at
@@ -149,8 +150,26 @@ class _Interpolation:
         warning = unit_warning(measure, readings[self.is_near])
         if warning:
             steps.append(warning)
+        is_odd_zero = self._zeros_among_strong(measure, readings) & np.isfinite(station_field)
+        if is_odd_zero.any():
+            steps.append(zero_warning(measure, stations.table.take(is_odd_zero)))
         usable = Usable(has_reading=np.isfinite(_to_field(measure, readings)), is_used=np.isfinite(station_field))
         return _Interpolated(values, steps, usable)
+
+    def _zeros_among_strong(self, measure: str, readings: Floats) -> Bools:
+        is_zero = self.is_near & (readings == 0)
+        if not is_zero.any() or not (readings > 0).any():
+            return np.zeros(len(readings), dtype=bool)
+        stations = self.stations
+        from_the_rest = interpolate_stations(
+            lat=stations.lat,
+            lon=stations.lon,
+            station_lat=stations.lat,
+            station_lon=stations.lon,
+            values=np.where(readings > 0, readings, np.nan),
+            radius_km=self.radius_km,
+        )
+        return is_zero & (from_the_rest >= STRONG[measure])
 
     def _amplification(self, measure: str, lon: Floats, lat: Floats) -> Floats | None:
         """None where the measure is interpolated at the surface."""

@@ -9,6 +9,7 @@ from higai.inputs.study_keys import NO_COUNTERMEASURES, note_idle_keys
 from higai.language import both
 from higai.present.legends import UNASSESSED
 from higai.risk.road_closure import COSTS_TEXT, RoadCosts, road_costs
+from higai.studies.cross_checks import check_sites
 from higai.studies.features import dimension_of, read_features
 from higai.studies.protocol import MapLayer, StudyContext
 from higai.studies.road.columns import IDENTITY_COLUMNS, NUMBER_COLUMNS
@@ -41,6 +42,7 @@ def compute(spec: RoadSpec, context: StudyContext) -> RoadResult:
         raise InputError(at(features.table.label, fault))
     note_sites(sites, context.notices)
     claim_sites(features.table, sites)
+    check_sites(features, [survey.chainage_km, sites["score"].to_numpy(), *survey.numbers.values()])
     _note_idle_keys(spec, sites, context)
 
     tables = {"summary": summary_table(sites, costs), "sites": sites, "scores": score_table(sheets)}

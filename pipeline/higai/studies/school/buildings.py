@@ -13,6 +13,7 @@ from higai.language import both
 from higai.models.catalogue import packaged_model
 from higai.models.retrofit import best_within_budget
 from higai.present.legends import UNASSESSED, damage_legend
+from higai.studies.cross_checks import check_sites
 from higai.studies.features import StudyFeatures, dimension_of, read_features
 from higai.studies.protocol import MapLayer, StudyContext, Tables
 from higai.studies.ranking import ranks
@@ -73,6 +74,7 @@ def read_buildings(spec: SchoolSpec, source: FeaturesSpec, context: StudyContext
     features.claim(Fate.USED, has_is & ~lacks_area, area_m2)
     features.claim(Fate.PARTLY_ASSESSED, has_is & lacks_area, area_m2)
     features.claim(Fate.UNASSESSED, ~has_is, area_m2)
+    check_sites(features, [found["is_value"], area_m2])
 
     name_column = table.optional(*_NAME_COLUMNS)
     labels = table.texts(name_column) if name_column else features.row_names()

@@ -7,9 +7,11 @@ import pyarrow as pa
 import shapely
 
 from higai.inputs.attributes import FeaturesSpec
+from higai.inputs.cross_checks import IMPOSSIBLE_STEP, IMPOSSIBLE_STEP_M
 from higai.inputs.unusable import Gap
 from higai.inputs.zones import open_zones
 from higai.models.schema import FieldSpec
+from higai.studies.cross_checks import check_drawn
 from higai.studies.features import StudyFeatures, read_features
 from higai.studies.protocol import StudyContext
 from higai.studies.sewer.ledger_lengths import compare_lengths
@@ -20,6 +22,7 @@ from higai_layers.crs import JGD2011, Projection
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at, listing, plural
 from higai_layers.overlay import Pieces, Shapes, overlay
+from higai_layers.overlay.inspection import longest_steps_m
 from higai_layers.overlay.shapes import to_geometries
 from higai_layers.read.table import Table
 from higai_layers.read.zones import Zones
@@ -56,7 +59,8 @@ def read_network(spec: SewerSpec, pipes: FeaturesSpec, context: StudyContext) ->
     zones = None
     if spec.zones:
         zones = open_zones(spec.zones, context.folder, context.place("zones"), context.reading).zones
-    pieces = _cut_by_zone(features, zones)
+    is_stray = _has_impossible_step(features)
+    pieces = _cut_by_zone(features, is_stray, zones)
     is_classed_by_diameter = not _has_class_field(features)
     if is_classed_by_diameter:
         class_index = _classes_by_diameter(spec, features, context)
@@ -65,7 +69,7 @@ def read_network(spec: SewerSpec, pipes: FeaturesSpec, context: StudyContext) ->
 
     no_length = pieces.size == 0
     class_index[no_length] = NO_CLASS
-    rows = features.table.rows[no_length]
+    rows = features.table.rows[no_length & ~is_stray]
     message = Message("sewer.not_lines", "Features that are not lines of some length were not assessed.")
     context.notices.add("pipes", "no_geometry", message, warning=True, count=len(rows), examples=rows)
 
@@ -78,6 +82,7 @@ def read_network(spec: SewerSpec, pipes: FeaturesSpec, context: StudyContext) ->
     features.claim(Fate.USED, network.is_assessed, length_m)
     features.claim(Fate.UNASSESSED, ~network.is_assessed & ~no_length, length_m)
     features.claim(Fate.NO_POSITION, no_length, length_m)
+    check_drawn(features, pieces, [class_index.astype(np.float64)])
     compare_lengths(features.table, length_m, context.notices)
     return network
 
@@ -94,10 +99,17 @@ def _zones_of(features: StudyFeatures, which: Bools, zones: Zones | None) -> Int
     return pieces.zones[0][has_position]
 
 
-def _cut_by_zone(features: StudyFeatures, zones: Zones | None) -> Pieces:
-    projection = Projection.of(features.crs or JGD2011)
-    shapes = Shapes.from_wkb(features.batch.geometry, projection)
-    lines = shapes.without(shapes.dimension != LINE_DIMENSION)
+def _has_impossible_step(features: StudyFeatures) -> Bools:
+    """With a warning of those that do."""
+    is_stray = longest_steps_m(features.shapes, IMPOSSIBLE_STEP_M) > 0
+    rows = features.table.rows[is_stray]
+    features.notices.add("pipes", "no_geometry", IMPOSSIBLE_STEP, warning=True, count=len(rows), examples=rows)
+    return is_stray
+
+
+def _cut_by_zone(features: StudyFeatures, is_stray: Bools, zones: Zones | None) -> Pieces:
+    shapes = features.shapes
+    lines = shapes.without(is_stray | (shapes.dimension != LINE_DIMENSION))
     return overlay(lines, grids=[], zones=[zones.index] if zones else [])
 
 

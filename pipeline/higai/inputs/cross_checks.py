@@ -1,5 +1,6 @@
 """Doubts about a layer that need all its features: repeated geometry, stray vertices, and its own lengths."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -8,13 +9,22 @@ import numpy as np
 from higai_layers.arrays import Floats, Ints
 from higai_layers.messages import Message
 from higai_layers.notices import Notices
-from higai_layers.overlay.inspection import Hashes, repeats
+from higai_layers.overlay import Pieces
+from higai_layers.overlay.inspection import Hashes, hash_columns, repeats
+from higai_layers.wkb import POLYGON_DIMENSION
 
 # A step between two vertices is doubted from the first length always. From the second, it is doubted if it is also
 # that many times as long as the layer's usual feature.
 _ALWAYS_ODD_STEP_M = 50_000
 LEAST_ODD_STEP_M = 1_000
 _ODD_STEP_RATIO = 100
+# Longer than Japan. A vertex that was left at 0, 0 in degrees lies over four times as far.
+IMPOSSIBLE_STEP_M = 3_000_000
+IMPOSSIBLE_STEP = Message(
+    "asset.stray_vertex",
+    "Features have a vertex thousands of km from the next, as one left at 0, 0 is, and were not assessed. "
+    "Correct or remove that vertex.",
+)
 # A ledger's total length and the drawn one may differ by this factor.
 _LENGTH_TOLERANCE = 1.15
 
@@ -43,6 +53,23 @@ class Evidence:
     # Summed over the lines that have both.
     ledger_length: float = 0.0
     drawn_km: float = 0.0
+
+    @staticmethod
+    def of(rows: Ints, pieces: Pieces, shapes: Hashes, steps_m: Floats, attributes: Iterable[Floats]) -> "Evidence":
+        """Of one batch. `steps_m` is each feature's longest."""
+        located = pieces.size > 0
+        # The zeros serve a model that reads no attribute.
+        attribute_hashes = hash_columns(np.zeros(len(rows)), *attributes)
+        sizes_m = np.where(pieces.dimension == POLYGON_DIMENSION, np.sqrt(pieces.size), pieces.size)
+        has_long_step = located & (steps_m > 0)
+        return Evidence(
+            rows=[rows[located]],
+            shapes=[shapes[located]],
+            attributes=[attribute_hashes[located]],
+            sizes_m=[sizes_m[located]],
+            long_step_rows=[rows[has_long_step]],
+            long_steps_m=[steps_m[has_long_step]],
+        )
 
     def extend(self, other: "Evidence") -> None:
         self.rows += other.rows
