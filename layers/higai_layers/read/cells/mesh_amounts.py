@@ -19,8 +19,6 @@ from higai_layers.surface import CellValues
 _TELLING_CELL_COUNT = 10
 # From so many cells listed twice, their pattern can raise a doubt.
 _DOUBTFUL_CELL_COUNT = 4
-# Parts of a cell that are this large are seldom equal by chance.
-_TELLING_AMOUNT = 50
 
 
 def add_cell_amounts(
@@ -38,7 +36,7 @@ def add_cell_amounts(
         _, value_of_row = np.unique(values, return_inverse=True)
         _, entry_of_row = group_rows(cell_of_row, value_of_row)
         is_kept = ~_copied_rows(tables, entry_of_row, notices)
-        _note_sums(tables, cell_of_row, entry_of_row, np.where(is_kept, values, 0), notices)
+        _note_sums(tables, cell_of_row, entry_of_row, is_kept & (values > 0), notices)
     sums = sum_by(cell_of_row[is_kept], values[is_kept], len(cells))
     is_taken = is_kept & ~np.isnan(values)
     return CellValues(label, grid, cells, sums), split_by_table(tables, is_taken)
@@ -96,21 +94,19 @@ def _spellings(texts: Sequence[str]) -> set[str]:
 
 
 def _note_sums(
-    tables: Sequence[MeshTable], cell_of_row: Ints, entry_of_row: Ints, amounts: Floats, notices: Notices
+    tables: Sequence[MeshTable], cell_of_row: Ints, entry_of_row: Ints, is_counted: Bools, notices: Notices
 ) -> None:
     """Cells on a border are few, and their parts seldom equal. Anything else is a warning."""
-    is_counted = amounts > 0
     rows_in_cell = np.bincount(cell_of_row[is_counted])
     summed_cells = np.flatnonzero(rows_in_cell > 1)
-    is_equal_entry = np.bincount(entry_of_row[is_counted], minlength=len(amounts)) > 1
-    equal_count = int(is_equal_entry.sum())
-    is_telling = (amounts[is_equal_entry[entry_of_row]] >= _TELLING_AMOUNT).any()
+    equal_count = int((np.bincount(entry_of_row[is_counted]) > 1).sum())
     are_most_cells = 2 * len(summed_cells) > np.count_nonzero(rows_in_cell)
     are_mostly_equal = 2 * equal_count > len(summed_cells)
-    is_doubtful = bool(len(summed_cells) >= _DOUBTFUL_CELL_COUNT and (are_most_cells or are_mostly_equal))
-    is_drawn = any(table.is_drawn for table in tables)
-    if are_mostly_equal and (is_drawn or (is_telling and not is_doubtful)):
-        is_doubtful = True
+    is_odd_pattern = len(summed_cells) >= _DOUBTFUL_CELL_COUNT and (are_most_cells or are_mostly_equal)
+    # Clipping a polygon copies its attributes to every piece.
+    look_cut = are_mostly_equal and any(table.is_drawn for table in tables)
+    is_doubtful = bool(is_odd_pattern or look_cut)
+    if look_cut:
         message = Message(
             "mesh_amounts.equal_parts",
             "Cells that are listed more than once with the same number were added up. If a cell was cut into pieces "
