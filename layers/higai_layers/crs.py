@@ -12,8 +12,11 @@ from pyproj.exceptions import CRSError, ProjError
 from higai_layers.arrays import Floats
 from higai_layers.ellipsoid import SEMI_MAJOR_M
 from higai_layers.errors import InputError
+from higai_layers.gdal_setup import add_japanese_grids
 from higai_layers.messages import Message, Text, any_of
 from higai_layers.notices import Notices
+
+add_japanese_grids()
 
 JGD2011 = CRS.from_epsg(6668)
 # JGD2011's plane rectangular zones and UTM zones, by EPSG code.

@@ -15,6 +15,7 @@ from pyproj import CRS
 
 from higai_layers import wkb
 from higai_layers.gdal_option import gdal_option
+from higai_layers.gdal_paths import gdal_path
 from higai_layers.messages import Message
 from higai_layers.read.numbers import whole
 
@@ -107,7 +108,7 @@ def write_layer(
             warnings.simplefilter("ignore")
             pyogrio.write_arrow(
                 pa.RecordBatchReader.from_batches(first.schema, batches),
-                path,
+                gdal_path(path),
                 layer=name,
                 driver="GPKG",
                 dataset_options={"VERSION": _VERSION},

@@ -8,6 +8,7 @@ import numpy as np
 
 from higai_layers import limits
 from higai_layers.arrays import Floats, Ints, run_starts
+from higai_layers.gdal_setup import open_raster
 from higai_layers.grid import Grid, rows_and_columns
 from higai_layers.messages import Message
 from higai_layers.write.text import replacing
@@ -33,8 +34,6 @@ _FEWER_CELLS = Message("geotiff.fewer_cells", "Check for features far from the r
 
 def write_geotiff(path: Path, grid: Grid, keys: Ints, bands: Mapping[str, Floats], description: str = "") -> None:
     """North up, NaN for no value. Only tiles that hold cells are stored."""
-    import rasterio
-
     row, column = rows_and_columns(keys)
     top = int(row.max()) + 1
     left = int(column.min())
@@ -52,7 +51,7 @@ def write_geotiff(path: Path, grid: Grid, keys: Ints, bands: Mapping[str, Floats
         "transform": _image_transform(grid, top=top, left=left),
     }
     values = np.stack(list(bands.values()))
-    with replacing(path) as draft, rasterio.open(draft, "w", **layout, **_FORMAT) as file:
+    with replacing(path) as draft, open_raster(draft, "w", **layout, **_FORMAT) as file:
         file.update_tags(TIFFTAG_IMAGEDESCRIPTION=description)
         file.descriptions = tuple(bands)
         for cells in _cells_by_tile(row, column, width):

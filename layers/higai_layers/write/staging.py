@@ -3,7 +3,7 @@
 import shutil
 import sqlite3
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +11,8 @@ from filelock import BaseFileLock, FileLock, Timeout
 
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, Text
+from higai_layers.write.open_files import require_closed
+from higai_layers.write.permissions import give_plain_mode, plain_file_mode
 from higai_layers.write.text import flush_to_disk
 
 SUPERSEDED = "superseded"
@@ -56,7 +58,7 @@ def staging(folder: Path) -> Iterator[Path]:
 def _acquire_lock(work: Path, folder: Path) -> BaseFileLock:
     try:
         work.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(work / "lock")
+        lock = FileLock(work / "lock", mode=plain_file_mode(work))
         lock.acquire(timeout=0)
     except Timeout:
         fault = Message(
@@ -86,7 +88,7 @@ def _words_of(error: Exception) -> Text:
 def require_replaceable(
     folder: Path, names: Sequence[str], is_ours: Callable[[Path], bool], inputs: Sequence[Path]
 ) -> None:
-    """Refuse if a named file exists, and is an input, someone else's, or open."""
+    """Refuse if a named file exists, and is an input or someone else's."""
     for name in names:
         target = folder / name
         if not target.exists():
@@ -105,24 +107,13 @@ def require_replaceable(
                 file=target,
             )
             raise InputError(fault)
-        _require_closed(target)
 
 
-def _require_closed(path: Path) -> None:
-    """SQLite would apply an open database's log to the new file, and ruin it."""
-    log = path.with_name(path.name + "-wal")
-    if not log.exists():
-        return
-    # The last connection to close removes a log that a crash left behind.
-    with suppress(sqlite3.Error), closing(sqlite3.connect(path)) as connection:
-        connection.execute("SELECT count(*) FROM sqlite_master").fetchone()
-    if log.exists():
-        fault = Message(
-            "write.file_open",
-            "{file}: the file is open in another program, such as QGIS. Close it there and run again.",
-            file=path,
-        )
-        raise InputError(fault)
+def require_free(folder: Path, names: Sequence[str], stale: Sequence[Path] = ()) -> None:
+    """Refuse if any file that `publish` would replace or move is open."""
+    replaced = [folder / name for name in names]
+    set_aside_before = [folder / SUPERSEDED / path.name for path in stale]
+    require_closed([*replaced, *stale, *set_aside_before])
 
 
 def publish(staged: Path, folder: Path, names: Sequence[str], stale: Sequence[Path] = ()) -> None:
@@ -130,13 +121,14 @@ def publish(staged: Path, folder: Path, names: Sequence[str], stale: Sequence[Pa
 
     Each name always holds a whole file, old or new, even if the process is killed on the way.
     """
+    require_free(folder, names, stale)
     earlier = staged / ".earlier"
     earlier.mkdir()
     for name in names:
+        give_plain_mode(staged / name)
         flush_to_disk(staged / name)
         target = folder / name
         if target.exists():
-            _require_closed(target)
             _keep_copy(target, earlier / name)
     undo: list[_Move] = []
     try:
@@ -152,7 +144,6 @@ def publish(staged: Path, folder: Path, names: Sequence[str], stale: Sequence[Pa
 
 def _move_aside(path: Path, superseded: Path) -> _Move:
     """Returns the move that undoes it."""
-    _require_closed(path)
     superseded.mkdir(exist_ok=True)
     aside = path.replace(superseded / path.name)
     return _Move(source=aside, target=path)

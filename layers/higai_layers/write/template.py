@@ -43,7 +43,7 @@ class LayerTemplate:
             return
         shutil.copyfile(self._empty, path)
         with connect(path, write=True) as connection:
-            connection.execute("ATTACH ? AS template", [str(self._full)])
+            connection.execute("ATTACH ? AS template", [str(self._full.absolute())])
             _load_fresh_values(connection, changed)
             connection.execute(self._refill_statement(changed))
             for definition in self._triggers.values():

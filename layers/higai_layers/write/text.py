@@ -1,7 +1,6 @@
 """CSV that Excel opens rightly, and small files replaced atomically."""
 
 import os
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,6 +8,8 @@ from typing import Any
 
 from higai_layers.errors import InputError
 from higai_layers.messages import Message
+from higai_layers.write.open_files import require_closed
+from higai_layers.write.permissions import draft_folder, give_plain_mode
 
 # The start of a text that a spreadsheet would run as a formula.
 _FORMULA_START = r"^(?=[=+\-@\t\r])"
@@ -44,11 +45,13 @@ def flush_to_disk(path: Path) -> None:
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
     """A path to write to, which takes the target's place only once it is complete."""
+    require_closed([target])
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".higai-", dir=target.parent) as folder:
-            draft = Path(folder) / target.name
+        with draft_folder(target.parent) as folder:
+            draft = folder / target.name
             yield draft
+            give_plain_mode(draft)
             flush_to_disk(draft)
             draft.replace(target)
     except OSError as error:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from higai.language import Language
 from higai.present.notebook import totals_html
-from higai.results.publishing import REPORT_FILES, publishing_report
+from higai.results.publishing import REPORT_FILES, publishing_report, require_report_closed
 from higai.results.stored import StoredRun, StoredScenario, open_run
 from higai_layers.errors import InputError, suggest
 from higai_layers.messages import Message, listing, sentences
@@ -244,6 +244,7 @@ class Results(Mapping[str, ScenarioResults]):
         from higai.present.report_files import write_report_files
 
         t = Language(lang)
+        require_report_closed(Path(folder))
         document = assessment_document(self._stored, t)
         with publishing_report(Path(folder)) as staged:
             write_report_files(document, staged, t)

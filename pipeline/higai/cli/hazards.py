@@ -143,7 +143,9 @@ def record(
 ) -> None:
     """Compute JMA intensity, SI, PGA, PGV and response spectra of strong-motion records."""
     from higai.ground.records.command import measure_records, write_records
+    from higai.results.publishing import require_listed_closed
 
+    require_listed_closed(out, "record")
     measured = measure_records(files)
     for warning in measured.warnings:
         say(warning, to_stderr=True)

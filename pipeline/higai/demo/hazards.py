@@ -11,6 +11,7 @@ from higai.demo import land
 from higai.hazard.conversions import converted
 from higai_layers import mesh
 from higai_layers.arrays import Floats
+from higai_layers.gdal_setup import open_raster
 
 # The edges of the maps, in degrees.
 _WEST = 136.7375
@@ -63,8 +64,8 @@ def write_raster(earthquake: Earthquake, measure: str, level: str, path: Path) -
     lon_step = (_EAST - _WEST) / width
     lat_step = (_SOUTH - _NORTH) / height
     transform = rasterio.Affine(lon_step, 0, _WEST, 0, lat_step, _NORTH)
-    with rasterio.open(
-        path, "w", "GTiff", width=width, height=height, count=1, crs=land.LONLAT, transform=transform, dtype="float32"
+    with open_raster(
+        path, "w", width=width, height=height, count=1, crs=land.LONLAT, transform=transform, dtype="float32"
     ) as raster:
         raster.write(values.round(1).astype("float32"), 1)
 

@@ -8,11 +8,13 @@ from pathlib import Path
 import geopandas
 import numpy as np
 import pandas as pd
+import pyogrio
 import shapely
 
 from higai.demo import assets, hazards, land, tables
 from higai.language import LANGUAGES, of_files
 from higai_layers.errors import InputError
+from higai_layers.gdal_paths import gdal_path
 from higai_layers.messages import Message, at
 from higai_layers.write.text import replacing
 
@@ -75,7 +77,7 @@ def _writers() -> dict[str, Writer]:
         "inputs/gas.gpkg": partial(_write_geopackage, gas),
         "inputs/sewer.gpkg": partial(_write_geopackage, sewer),
         "inputs/slopes.gpkg": partial(_write_geopackage, slopes),
-        "inputs/municipalities.geojson": towns.to_file,
+        "inputs/municipalities.geojson": partial(_write_geojson, towns),
         "inputs/poles.csv": partial(_write_csv, assets.poles(streets_km)),
         "inputs/inland.csv": partial(hazards.write_mesh_table, hazards.INLAND, prefecture_km),
         "inputs/offshore.csv": partial(hazards.write_mesh_table, hazards.OFFSHORE, prefecture_km),
@@ -90,7 +92,11 @@ def _writers() -> dict[str, Writer]:
 
 
 def _write_geopackage(layer: geopandas.GeoDataFrame, path: Path) -> None:
-    layer.to_file(path, dataset_options={"VERSION": "1.2"})
+    pyogrio.write_dataframe(layer, gdal_path(path), driver="GPKG", dataset_options={"VERSION": "1.2"})
+
+
+def _write_geojson(layer: geopandas.GeoDataFrame, path: Path) -> None:
+    pyogrio.write_dataframe(layer, gdal_path(path), driver="GeoJSON")
 
 
 def _write_csv(table: pd.DataFrame, path: Path) -> None:

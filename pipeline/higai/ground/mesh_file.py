@@ -17,6 +17,7 @@ from higai_layers.grid import Grid, rows_and_columns
 from higai_layers.messages import Message, at
 from higai_layers.read.cells.geotiff import open_geotiff
 from higai_layers.read.cells.raster import RASTER_SUFFIXES
+from higai_layers.write.open_files import require_closed
 from higai_layers.write.text import csv_bytes, replacing
 
 # A reader looks only so far down for the header.
@@ -80,6 +81,7 @@ def require_replaceable_mesh(path: Path) -> None:
     if path.suffix.lower() not in (".csv", *RASTER_SUFFIXES):
         fault = Message("mesh_file.extension", "a mesh is written as .csv or .tif. Change the extension.")
         raise InputError(at(str(path), fault))
+    require_closed([path])
     if path.is_file() and not _bears_our_mark(path):
         fault = Message(
             "mesh_file.not_ours", "higai did not write this file and will not replace it. Choose another name."

@@ -2,12 +2,12 @@
 
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
 from higai.results.names import SUMMARY_COLUMNS
 from higai.results.provenance import recognise, results_in
-from higai_layers.write.staging import publish, require_replaceable, staging
+from higai_layers.write.staging import publish, require_free, require_replaceable, staging
 
 SUMMARY_FILE = "summary.csv"
 REPORT_PAGE = "report.html"
@@ -24,13 +24,18 @@ def _publishing(
     outdated: Callable[[], Iterable[Path]],
 ) -> Iterator[Path]:
     """A place to write the named files. If all goes well they replace ours, and what they outdate moves aside."""
-    with staging(folder) as staged:
-        require_replaceable(folder, names, is_ours, inputs)
-        yield staged
+
+    def stale() -> list[Path]:
         # An earlier output that is now an input stays where the settings look for it.
         staying = [*inputs, *(folder / name for name in names)]
-        stale = [path for path in outdated() if not _is_among(path, staying)]
-        publish(staged, folder, names, stale)
+        return [path for path in outdated() if not _is_among(path, staying)]
+
+    with staging(folder) as staged:
+        # First, since a file that is open may be unreadable, and would pass for someone else's.
+        require_free(folder, names, stale())
+        require_replaceable(folder, names, is_ours, inputs)
+        yield staged
+        publish(staged, folder, names, stale())
 
 
 def _is_among(path: Path, others: Iterable[Path]) -> bool:
@@ -53,10 +58,33 @@ def publishing_report(folder: Path) -> AbstractContextManager[Path]:
     return _publishing(folder, REPORT_FILES, [], _bears_our_mark, outdated=list)
 
 
+def require_report_closed(folder: Path) -> None:
+    """To call before the report is composed."""
+    require_free(folder, REPORT_FILES)
+
+
+def require_listed_closed(folder: Path | None, command: str) -> None:
+    """To call before computing what `publish_listed` will get: it replaces or moves all of the earlier files."""
+    if folder is None:
+        return
+    # `publish_listed` reports a folder that cannot be used.
+    with suppress(OSError):
+        names = _listed_names(_index_file(folder, command))
+        require_free(folder, [path.name for path in sorted(folder.iterdir()) if path.name in names])
+
+
+def _index_file(folder: Path, command: str) -> Path:
+    return folder / f".higai-{command}"
+
+
+def _listed_names(index: Path) -> list[str]:
+    return index.read_text(encoding="utf-8").splitlines() if index.is_file() else []
+
+
 def publish_listed(folder: Path, command: str, files: Mapping[str, bytes], inputs: Sequence[Path]) -> None:
     """For files that can bear no mark, such as CSV. A hidden list says which files here are that command's."""
-    index = folder / f".higai-{command}"
-    earlier_names = index.read_text(encoding="utf-8").splitlines() if index.is_file() else []
+    index = _index_file(folder, command)
+    earlier_names = _listed_names(index)
 
     def is_ours(path: Path) -> bool:
         return path == index or path.name in earlier_names

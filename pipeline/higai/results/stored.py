@@ -16,6 +16,7 @@ from higai.results.provenance import ResultFile, RunStamp, recognise, results_in
 from higai.results.reconciliation import reconciliation_table
 from higai_layers.arrays import Ints
 from higai_layers.errors import InputError
+from higai_layers.gdal_paths import gdal_path
 from higai_layers.grid import Grid
 from higai_layers.messages import Message, at, listing
 from higai_layers.overlay.shapes import to_geometries
@@ -50,7 +51,7 @@ class StoredScenario:
         self._require_unchanged()
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Measured")
-            metadata, table = pyogrio.read_arrow(self.path, layer=name, datetime_as_string=True)
+            metadata, table = pyogrio.read_arrow(gdal_path(self.path), layer=name, datetime_as_string=True)
         return _to_frame(metadata, with_own_times(table))
 
     def attributes(self, layer: str) -> pd.DataFrame:
@@ -74,7 +75,7 @@ class StoredScenario:
             )
         grid = self.manifest.grid.to_grid()
         values = self.attributes(MESH)
-        feature_ids, bounds = pyogrio.read_bounds(self.path, layer=MESH, where=f"{GEOMETRY} IS NOT NULL")
+        feature_ids, bounds = pyogrio.read_bounds(gdal_path(self.path), layer=MESH, where=f"{GEOMETRY} IS NOT NULL")
         west, south, east, north = bounds
         keys = grid.keys_at((west + east) / 2, (south + north) / 2)
         return MeshCells(grid, keys, values.iloc[feature_ids - 1])

@@ -9,7 +9,7 @@ from higai.language import Language
 from higai.results.manifest import FileManifest
 from higai.results.notices import note_synthetic, notice_table
 from higai.results.provenance import ProvenanceRow, RunStamp, input_rows, provenance_table
-from higai.results.publishing import publish_listed
+from higai.results.publishing import publish_listed, require_listed_closed
 from higai.results.reconciliation import RECONCILIATION, note_unaccounted, reconciliation_table
 from higai.schema import validate
 from higai.studies.files import GEOPACKAGE_FILE, FinishedStudy, study_files
@@ -27,6 +27,7 @@ def run(path: Path, out: Path | None, *, lang: str, workers: int) -> StudyResult
     kind = find_kind(str(content.get("kind", "")), f"{path.name}, kind")
     spec = validate(kind.spec, content, path.name)
     worker_count = int(within("workers", workers, 1))
+    require_listed_closed(out, "risk")
 
     with ReadContext() as reading:
         context = StudyContext(path.parent, path.name, reading, worker_count)

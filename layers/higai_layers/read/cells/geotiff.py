@@ -3,7 +3,7 @@
 import uuid
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
@@ -13,6 +13,7 @@ import numpy as np
 
 from higai_layers.arrays import Floats, Ints, distinct
 from higai_layers.errors import InputError
+from higai_layers.gdal_setup import open_raster
 from higai_layers.messages import Message, at
 
 # A tile's side is a power of two, so shifts and masks do the dividing.
@@ -29,10 +30,10 @@ def open_geotiff(path: Path) -> Iterator[Any]:
     import rasterio
 
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            dataset = rasterio.open(path, driver="GTiff")
-        with dataset:
+        with ExitStack() as stack:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                dataset = stack.enter_context(open_raster(path))
             yield dataset
     except rasterio.errors.RasterioError as error:
         fault = Message(

@@ -13,6 +13,7 @@ import pyogrio
 from defusedxml.ElementTree import ParseError, fromstring
 
 from higai_layers.arrays import Bools
+from higai_layers.gdal_paths import gdal_path
 from higai_layers.read.names import fold
 from higai_layers.read.numbers import categories, to_bools
 from higai_layers.read.vectors.gdal_calls import gdal_errors, quiet, unreadable
@@ -43,7 +44,7 @@ def geodatabase_domains(path: Path, layer: str, label: str) -> dict[str, dict[st
 def _definitions(path: Path, label: str) -> Iterator[Element]:
     with gdal_errors(label), quiet():
         try:
-            _, items = pyogrio.read_arrow(path, layer=_ITEMS, columns=["Definition"], LIST_ALL_TABLES="YES")
+            _, items = pyogrio.read_arrow(gdal_path(path), layer=_ITEMS, columns=["Definition"], LIST_ALL_TABLES="YES")
         except pyogrio.errors.DataLayerError:
             return
     for text in filter(None, items["Definition"].to_pylist()):

@@ -7,6 +7,7 @@ from pyproj import CRS
 
 from higai_layers.accounts import Account
 from higai_layers.errors import InputError
+from higai_layers.gdal_paths import gdal_path
 from higai_layers.messages import Message, at, listing
 from higai_layers.read.layer import Coded, Layer
 from higai_layers.read.names import unique_names
@@ -32,7 +33,7 @@ def spatial_layers(path: Path) -> list[str]:
         return [path.stem]
     require_own_content(path, path.name)
     with gdal_errors(path.name), quiet():
-        return [name for name, geometry_type in pyogrio.list_layers(path) if geometry_type]
+        return [name for name, geometry_type in pyogrio.list_layers(gdal_path(path)) if geometry_type]
 
 
 def require_own_content(path: Path, label: str) -> None:
@@ -59,7 +60,7 @@ def open_gdal(path: Path, source: Source, reading: ReadContext) -> Layer:
     require_own_content(path, label)
     opening = _opening(path, source, reading)
     with gdal_errors(label), quiet():
-        info = pyogrio.read_info(opening.path, layer=opening.layer, **opening.options)
+        info = pyogrio.read_info(gdal_path(opening.path), layer=opening.layer, **opening.options)
     if source.layer != info["layer_name"]:
         require_layer_among([path.stem], source)
     # GDAL gives -1 where it cannot count without reading.

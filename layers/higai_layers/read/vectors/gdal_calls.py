@@ -25,7 +25,7 @@ _SURFACE_CODES = tuple(kind + extra for kind in (15, 16, 17) for extra in (0, 10
 
 
 def unreadable(label: str, error: Exception) -> InputError:
-    first_clause = str(error).split(";")[0].rstrip(".")
+    first_clause = str(error).split("; ")[0].rstrip(".")
     fault = Message(
         "gdal.unreadable",
         "cannot be read ({error}). Check that it opens in QGIS, or export it again.",

@@ -18,6 +18,7 @@ from higai_layers.accounts import Account, Fate, Share
 from higai_layers.arrays import Ints
 from higai_layers.errors import InputError
 from higai_layers.gdal_option import gdal_option
+from higai_layers.gdal_paths import gdal_path
 from higai_layers.messages import Message, at
 from higai_layers.notices import Notices
 from higai_layers.read.layer import BATCH_SIZE, Batch
@@ -100,7 +101,7 @@ class Dataset:
                 stack.enter_context(gdal_option(name, value))
             with quiet():
                 opened = pyogrio.open_arrow(
-                    self.opening.path,
+                    gdal_path(self.opening.path),
                     layer=self.opening.layer,
                     columns=list(selection.values()),
                     where=self.opening.where,
@@ -194,8 +195,8 @@ class Dataset:
             return geometry
         # Unlike the Arrow stream, this reader turns arcs into chords.
         with gdal_option("OGR_ARC_STEPSIZE", _ARC_STEP_DEG), quiet():
-            opening = self.opening
-            _, _, straightened, _ = pyogrio.raw.read(opening.path, layer=opening.layer, columns=[], fids=ids[curved])
+            path = gdal_path(self.opening.path)
+            _, _, straightened, _ = pyogrio.raw.read(path, layer=self.opening.layer, columns=[], fids=ids[curved])
         still_curved = curved[wkb.holds_kinds(pa.array(straightened, geometry.type), wkb.CURVE_KINDS)]
         if len(still_curved):
             fault = Message(

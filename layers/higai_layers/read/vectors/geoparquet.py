@@ -57,6 +57,8 @@ def _attribute(column: pa.Array) -> pa.Array:
 
 
 def open_geoparquet(path: Path, label: str) -> Layer:
+    # pyarrow would take a relative path that starts like "s3:" for a URL.
+    path = path.absolute()
     dataset = _open_dataset(path, label)
     if not dataset.is_wkb:
         import geopandas

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyogrio
 
 from higai_layers.errors import InputError
+from higai_layers.gdal_paths import gdal_path
 from higai_layers.messages import Message, at
 from higai_layers.read.source import Source
 from higai_layers.read.text import decode, read_bytes
@@ -102,7 +103,7 @@ def copy_tab(path: Path, folder: Path) -> tuple[Path, Path]:
 def tab_encoding(copy: Path, source: Source) -> str:
     """By the bytes themselves, since a table that calls its text "Neutral" may hold either."""
     with gdal_errors(source.label), quiet():
-        _, table = pyogrio.read_arrow(copy, read_geometry=False, max_features=_SAMPLE_FEATURES)
+        _, table = pyogrio.read_arrow(gdal_path(copy), read_geometry=False, max_features=_SAMPLE_FEATURES)
     columns = [column.drop_null().unique() for column in table.columns if pa.types.is_string(column.type)]
     texts = pa.concat_arrays([pa.array(table.column_names, pa.string()), *columns])
     sample = "\0".join(texts.to_pylist()).encode(shapefile.TRANSPARENT, "replace")

@@ -21,7 +21,7 @@ from higai.inputs.scenario import Hazard
 from higai.inputs.surfaces import SurfaceOpener
 from higai.language import of_files
 from higai.results.notices import notice_table
-from higai.results.publishing import publish_listed
+from higai.results.publishing import publish_listed, require_listed_closed
 from higai.results.reconciliation import note_unaccounted, reconciliation_table
 from higai.schema import validate
 from higai_layers.errors import InputError, reason
@@ -44,6 +44,7 @@ class LiquefyResult:
 
 def assess_boreholes(options: LiquefyOptions) -> LiquefyResult:
     """Write the files, and return what there is to say of them."""
+    require_listed_closed(options.out, "liquefy")
     with remedies_by_flags(LIQUEFY_REMEDIES), ReadContext() as reading:
         survey = _read_survey(options, reading)
         claim_survey(survey, reading.notices)
