@@ -13,17 +13,17 @@ _URL_SYNTAX = re.compile(r"[!;?#\t\r\n]|^//")
 _VERBATIM: set[str] = set()
 
 
-def gdal_path(path: Path) -> str:
+def gdal_path(path: Path) -> Path:
     """What to pass for this local file, in every call to pyogrio or rasterio."""
     # An absolute path cannot start like "zip:", "s3:" or a driver's prefix.
     text = str(path.absolute())
     if text.startswith("/vsi"):
         # A real folder of that name, and not one of GDAL's virtual file systems.
-        text = f"/.{text}"
+        text = f"/{text}"
     if _URL_SYNTAX.search(text):
         _let_verbatim_paths_through()
         _VERBATIM.add(text)
-    return text
+    return Path(text)
 
 
 @cache
