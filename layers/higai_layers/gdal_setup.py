@@ -4,6 +4,7 @@ PostGIS and OSGeo4W point environment variables at their own versions. The varia
 the user's other programs. A library that brings no data, as under conda, needs them and is left alone.
 """
 
+import io
 import os
 import threading
 from collections.abc import Iterator
@@ -61,11 +62,12 @@ def _holds_japanese_grid(folder: str) -> bool:
 
 
 @contextmanager
-def open_raster(path: Path, mode: str = "r", **options: Any) -> Iterator[Any]:
+def open_raster(file: Path | io.BytesIO, mode: str = "r", **options: Any) -> Iterator[Any]:
     """`rasterio.open` for a GeoTIFF. With a foreign database, it would lose the name of the raster's datum."""
     import rasterio
     import rasterio.env
 
+    target = gdal_path(file) if isinstance(file, Path) else file
     gdal_data = _bundled("rasterio", "gdal_data")
     proj_data = _bundled("rasterio", "proj_data")
     with ExitStack() as stack:
@@ -75,5 +77,5 @@ def open_raster(path: Path, mode: str = "r", **options: Any) -> Iterator[Any]:
                 stack.enter_context(rasterio.Env(GDAL_DRIVER_PATH=_NO_PLUGINS))
                 stack.enter_context(rasterio.Env(GDAL_DATA=str(gdal_data)))
                 rasterio.env.set_proj_data_search_path(str(proj_data))
-            dataset = stack.enter_context(rasterio.open(gdal_path(path), mode, **{"driver": "GTiff", **options}))
+            dataset = stack.enter_context(rasterio.open(target, mode, **{"driver": "GTiff", **options}))
         yield dataset

@@ -60,7 +60,7 @@ def test_a_full_disk_gives_a_message(study):
     done = subprocess.run(
         [sys.executable, "-c", code, "run", path, "--out", out], capture_output=True, text=True, check=False
     )
-    assert (done.returncode, "Traceback" in done.stderr) == (2, False)
+    assert (done.returncode, "Traceback" in done.stderr) == (1, False)
     assert "disk has room" in done.stderr
     assert snapshot(out) == before
 

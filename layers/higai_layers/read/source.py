@@ -1,14 +1,19 @@
 """Where a layer comes from, and what a run lends to the readers."""
 
+import secrets
+import shutil
 import tempfile
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from higai_layers.accounts import Account
 from higai_layers.crs import Extent
+from higai_layers.machine import MachineError, is_out_of_room, temporary_folder_fault, writing_temporary_files
 from higai_layers.notices import Notices
+from higai_layers.read.input_files import InputFiles
 
 
 @dataclass(frozen=True)
@@ -37,9 +42,9 @@ class ReadContext:
     notices: Notices = field(default_factory=Notices)
     extent: Extent | None = None
     # Every file that was read.
-    files: list[Path] = field(default_factory=list)
+    files: InputFiles = field(default_factory=InputFiles)
     accounts: list[Account] = field(default_factory=list)
-    _scratch: list[tempfile.TemporaryDirectory[str]] = field(default_factory=list)
+    _cleanup: ExitStack = field(default_factory=ExitStack)
 
     def keep(self, account: Account, use: str) -> None:
         """Have the account of a source that has been opened appear in the reconciliation."""
@@ -48,13 +53,25 @@ class ReadContext:
 
     def scratch_folder(self) -> Path:
         """A new folder, which lasts as long as this context."""
-        folder = tempfile.TemporaryDirectory(prefix="higai-", ignore_cleanup_errors=True)
-        self._scratch.append(folder)
-        return Path(folder.name)
+        # Its removal is arranged first, so that Ctrl-C cannot come between the two.
+        with writing_temporary_files():
+            folder = Path(tempfile.gettempdir(), f"higai-{secrets.token_hex(6)}")
+            self._cleanup.callback(shutil.rmtree, folder, ignore_errors=True)
+            folder.mkdir(mode=0o700)
+        return folder
 
     def __enter__(self) -> "ReadContext":
+        self._cleanup.enter_context(self.files.watching())
         return self
 
-    def __exit__(self, *exception: object) -> None:
-        for folder in self._scratch:
-            folder.cleanup()
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        with self._cleanup:
+            if isinstance(error, Exception) and not isinstance(error, MachineError):
+                self._raise_true_cause(error)
+
+    def _raise_true_cause(self, error: Exception) -> None:
+        # Writers of results explain their own failures, so this was a reader's copy in a scratch folder.
+        if isinstance(error, OSError) and is_out_of_room(error):
+            raise temporary_folder_fault(error) from None
+        # A file that changes under its reader can look damaged in any way.
+        self.files.require_unchanged()

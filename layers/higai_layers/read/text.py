@@ -5,7 +5,9 @@ from pathlib import Path
 
 from higai_layers import limits
 from higai_layers.errors import InputError, suggest
+from higai_layers.machine import reading_file
 from higai_layers.messages import Message, Text, at, sentences
+from higai_layers.read.input_files import about_to_read
 from higai_layers.read.names import fold
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
@@ -35,8 +37,10 @@ def at_line(file: Text, line: int, message: Message) -> Message:
 
 
 def require_file(path: Path) -> None:
-    if path.exists():
-        return
+    about_to_read(path)
+    with reading_file(path):
+        if path.exists():
+            return
     alike = _neighbours_of_same_kind(path)
     remedy = suggest(path.name, alike) if alike else Message("file.check_path", "Check the path.")
     fault = Message("file.missing", "no such file.")
@@ -55,13 +59,8 @@ def read_bytes(path: Path, limit_bytes: int = limits.TABLE_BYTES) -> bytes:
     unit = Message("file.bytes", "bytes")
     remedy = Message("file.too_large", "Split the file.")
     limits.refuse_over(path.stat().st_size, limit_bytes, path.name, unit, remedy)
-    try:
+    with reading_file(path):
         return path.read_bytes()
-    except OSError as error:
-        fault = Message(
-            "file.unreadable", "cannot be read ({error}). Check that it is a readable file.", error=error.strerror
-        )
-        raise InputError(at(str(path), fault)) from None
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:

@@ -116,11 +116,26 @@ def write_layer(
                 **spatial_options,
             )
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
-        # `staging` turns this into an input error, as it does a full disk.
+        # `staging` explains this, as it does a full disk. GDAL's words start with the whole statement that failed.
+        cause = str(error).rpartition(" failed: ")[2]
         fault = Message(
-            "write.layer_failed", "layer {layer!r} of {file}: {error}", layer=name, file=path.name, error=error
+            "write.layer_failed", "layer {layer!r} of {file}: {error}", layer=name, file=path.name, error=cause
         )
         raise OSError(fault) from None
+    _require_finished(path, name, is_spatial=geometry_types is not None)
+
+
+def _require_finished(path: Path, name: str, *, is_spatial: bool) -> None:
+    """GDAL writes a layer's count, extent and index as it closes the file, and reports no failure then."""
+    trigger = f"trigger_insert_feature_count_{name}"
+    expected = {trigger, f"rtree_{name}_{GEOMETRY}_delete"} if is_spatial else {trigger}
+    try:
+        with connect(path) as connection:
+            present = {each for (each,) in connection.execute("SELECT name FROM sqlite_master")}
+    except sqlite3.DatabaseError:
+        present = set()
+    if not expected <= present:
+        raise OSError(Message("write.layer_cut", "layer {layer!r} of {file} is incomplete", layer=name, file=path.name))
 
 
 def _promoted(batch: pa.RecordBatch) -> pa.RecordBatch:

@@ -1,5 +1,6 @@
 """Values by cell as a GeoTIFF."""
 
+import io
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -51,11 +52,15 @@ def write_geotiff(path: Path, grid: Grid, keys: Ints, bands: Mapping[str, Floats
         "transform": _image_transform(grid, top=top, left=left),
     }
     values = np.stack(list(bands.values()))
-    with replacing(path) as draft, open_raster(draft, "w", **layout, **_FORMAT) as file:
+    # GDAL does not report a write that fails as it closes the file, so Python does the writing.
+    image = io.BytesIO()
+    with open_raster(image, "w", **layout, **_FORMAT) as file:
         file.update_tags(TIFFTAG_IMAGEDESCRIPTION=description)
         file.descriptions = tuple(bands)
         for cells in _cells_by_tile(row, column, width):
             _write_tile(file, row[cells], column[cells], values[:, cells])
+    with replacing(path) as draft:
+        draft.write_bytes(image.getbuffer())
 
 
 def _image_transform(grid: Grid, *, top: int, left: int) -> "Affine":

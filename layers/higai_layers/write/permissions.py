@@ -1,23 +1,9 @@
 """Outputs get the permissions of a plainly created file, so that colleagues on a shared drive can use them."""
 
-import shutil
-import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 _READ_AND_WRITE = 0o666
-
-
-@contextmanager
-def draft_folder(parent: Path) -> Iterator[Path]:
-    """A hidden folder that is gone afterwards. One from `tempfile` is private, as on Windows are files moved out."""
-    folder = parent / f".higai-{uuid.uuid4().hex[:8]}"
-    folder.mkdir()
-    try:
-        yield folder
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
 
 
 def plain_file_mode(new_folder: Path) -> int:

@@ -1,16 +1,18 @@
 """A folder of results that is replaced as a whole, or left as it was."""
 
 import shutil
-import sqlite3
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 from filelock import BaseFileLock, FileLock, Timeout
 
 from higai_layers.errors import InputError
-from higai_layers.messages import Message, Text
+from higai_layers.machine import WRITE_ERRORS, system_fault
+from higai_layers.messages import Message
+from higai_layers.stopping import stop_if_asked
+from higai_layers.write.folders import missing_folders, remove_if_empty
 from higai_layers.write.open_files import require_closed
 from higai_layers.write.permissions import give_plain_mode, plain_file_mode
 from higai_layers.write.text import flush_to_disk
@@ -27,35 +29,30 @@ class _Move(NamedTuple):
 @contextmanager
 def staging(folder: Path) -> Iterator[Path]:
     """An empty folder inside `folder`, on the same disk, that is gone afterwards."""
-    is_new = not folder.exists()
+    new_folders = missing_folders(folder)
     work = folder / _WORK
     staged = work / "new"
-    lock = _acquire_lock(work, folder)
+    lock = _acquire_lock(work, folder, new_folders)
     try:
         # Whatever is here was left by a run that was killed.
         shutil.rmtree(staged, ignore_errors=True)
         staged.mkdir()
         yield staged
-    except (OSError, sqlite3.OperationalError) as error:
+    except WRITE_ERRORS as error:
         fault = Message(
-            "write.results_failed",
-            "{folder}: the results could not be written ({error}). Earlier results are unchanged. "
-            "Check that the disk has room, and close the files in QGIS or Excel.",
+            "write.results_not_written",
+            "{folder}: the results could not be written. Earlier results are unchanged.",
             folder=folder,
-            error=_words_of(error),
         )
-        raise InputError(fault) from None
+        raise system_fault(error, fault, folder) from None
     finally:
         shutil.rmtree(staged, ignore_errors=True)
         lock.release()
         shutil.rmtree(work, ignore_errors=True)
-        if is_new:
-            # This removes only an empty folder.
-            with suppress(OSError):
-                folder.rmdir()
+        remove_if_empty(new_folders)
 
 
-def _acquire_lock(work: Path, folder: Path) -> BaseFileLock:
+def _acquire_lock(work: Path, folder: Path, new_folders: Sequence[Path]) -> BaseFileLock:
     try:
         work.mkdir(parents=True, exist_ok=True)
         lock = FileLock(work / "lock", mode=plain_file_mode(work))
@@ -68,21 +65,10 @@ def _acquire_lock(work: Path, folder: Path) -> BaseFileLock:
         )
         raise InputError(fault) from None
     except OSError as error:
-        fault = Message(
-            "write.folder_not_writable",
-            "{folder}: cannot write here ({error}). Choose another folder.",
-            folder=folder,
-            error=error.strerror,
-        )
-        raise InputError(fault) from None
+        remove_if_empty([work, *new_folders])
+        fault = Message("write.folder_refused", "{folder}: cannot write here.", folder=folder)
+        raise system_fault(error, fault) from None
     return lock
-
-
-def _words_of(error: Exception) -> Text:
-    """The message that one of our writers raised, or else the system's own words."""
-    if error.args and isinstance(error.args[0], Message):
-        return error.args[0]
-    return str(error)
 
 
 def require_replaceable(
@@ -136,9 +122,11 @@ def publish(staged: Path, folder: Path, names: Sequence[str], stale: Sequence[Pa
             undo.append(_move_aside(path, folder / SUPERSEDED))
         for name in names:
             undo.append(_move_in(staged / name, target=folder / name, earlier_copy=earlier / name))
+        stop_if_asked()
     except BaseException:
         for move in reversed(undo):
             move.source.replace(move.target)
+        remove_if_empty([folder / SUPERSEDED])
         raise
 
 

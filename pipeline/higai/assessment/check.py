@@ -44,6 +44,7 @@ def check(definition: Definition, progress: Progress = no_progress) -> CheckRepo
     with ReadContext() as reading:
         plan = prepare(definition, reading)
         assessed = assess(plan, None, Execution(), progress)
+        reading.files.require_unchanged()
     problems = list(dict.fromkeys([*plan.problems, *assessed.problems.messages]))
     notices = RunNotices()
     notices.common.extend(reading.notices)

@@ -1,6 +1,5 @@
 """A whole run, from an assessment to its published files."""
 
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from higai.assessment.assess import assess
@@ -11,7 +10,8 @@ from higai.assessment.prepare import prepare
 from higai.assessment.reconcile import accounts_by_scenario
 from higai.assessment.write.finished import FinishedRun
 from higai.assessment.write.scenario_files import file_names, write_results
-from higai.results.provenance import input_rows
+from higai.processes import result_of
+from higai.results.provenance import hashing
 from higai.results.publishing import publishing_run
 from higai.results.reconciliation import note_unaccounted
 from higai_layers.errors import InputError
@@ -20,16 +20,18 @@ from higai_layers.read.source import ReadContext
 
 
 def execute(definition: Definition, out: Path, execution: Execution, progress: Progress = no_progress) -> None:
-    with ReadContext() as reading, ThreadPoolExecutor(1) as background:
+    with ReadContext() as reading:
         stage = phrase("Reading inputs")
         progress(stage, 0, None)
         plan = prepare(definition, reading)
         if plan.problems:
             raise InputError(*plan.problems)
         progress(stage, 1, 1)
-        input_hashes = background.submit(input_rows, reading.files, definition.folder)
 
-        with publishing_run(out, file_names(plan), reading.files) as staged:
+        with (
+            publishing_run(out, file_names(plan), reading.files) as staged,
+            hashing(reading.files, definition.folder) as input_hashes,
+        ):
             spool_folder = None if execution.totals_only else staged
             assessed = assess(plan, spool_folder, execution, progress)
             assessed.problems.raise_any()
@@ -41,7 +43,8 @@ def execute(definition: Definition, out: Path, execution: Execution, progress: P
             accounts = accounts_by_scenario(plan, reading, assessed.totals)
             for scenario, of_scenario in accounts.items():
                 note_unaccounted(of_scenario, notices.by_scenario[scenario])
-            run = FinishedRun(
-                plan, assessed.totals, assessed.spools, estimates, notices, accounts, input_hashes.result()
-            )
+            input_rows = result_of(input_hashes)
+            reading.files.require_unchanged()
+            run = FinishedRun(plan, assessed.totals, assessed.spools, estimates, notices, accounts, input_rows)
             write_results(staged, run, progress)
+            reading.files.require_unchanged()

@@ -1,4 +1,4 @@
-"""The `higai` program: its commands, and how it ends when the input is at fault."""
+"""The `higai` program: its commands."""
 
 import sys
 from typing import Annotated
@@ -8,14 +8,10 @@ import typer
 from higai._version import __version__
 from higai.cli import assess, hazards, models, present, risk
 from higai.cli.display import say
+from higai.cli.ending import status_of
 from higai.cli.speech import Lang, choose_language, prepare_streams
-from higai.cli.usage import Command, Group, show_usage_error
-from higai_layers.errors import InputError
-from higai_layers.messages import phrase
+from higai.cli.usage import Command, Group
 
-_BAD_INPUT_STATUS = 2
-# typer exports only this kind of it, and some of its versions have a click of their own.
-_UsageError: type[Exception] = typer.BadParameter.__mro__[1]
 # In the order that --help lists them.
 _COMMANDS = (
     assess.demo,
@@ -59,23 +55,13 @@ def _options(version: _Version = False, _lang: Lang = "en") -> None:
 
 
 def main() -> None:
-    sys.exit(_status())
+    sys.exit(status_of(_prepare, _run))
 
 
-def _status() -> int:
-    try:
-        choose_language(sys.argv[1:])
-        prepare_streams()
-        return app(prog_name="higai", standalone_mode=False) or 0
-    except InputError as error:
-        _print_problems(error)
-    except _UsageError as error:
-        show_usage_error(error)
-    return _BAD_INPUT_STATUS
+def _prepare() -> None:
+    choose_language(sys.argv[1:])
+    prepare_streams()
 
 
-def _print_problems(error: InputError) -> None:
-    for problem in error.messages:
-        say(phrase("Error: {problem}", problem=problem), to_stderr=True)
-    if len(error.messages) > 1:
-        say(phrase("{count} problems found.", count=len(error.messages)), to_stderr=True)
+def _run() -> int:
+    return app(prog_name="higai", standalone_mode=False) or 0

@@ -1,5 +1,6 @@
 """The synthetic prefecture's two earthquakes, as mesh tables and rasters."""
 
+import io
 from pathlib import Path
 from typing import NamedTuple
 
@@ -64,10 +65,12 @@ def write_raster(earthquake: Earthquake, measure: str, level: str, path: Path) -
     lon_step = (_EAST - _WEST) / width
     lat_step = (_SOUTH - _NORTH) / height
     transform = rasterio.Affine(lon_step, 0, _WEST, 0, lat_step, _NORTH)
+    image = io.BytesIO()
     with open_raster(
-        path, "w", width=width, height=height, count=1, crs=land.LONLAT, transform=transform, dtype="float32"
+        image, "w", width=width, height=height, count=1, crs=land.LONLAT, transform=transform, dtype="float32"
     ) as raster:
         raster.write(values.round(1).astype("float32"), 1)
+    path.write_bytes(image.getvalue())
 
 
 def _cell_centres(level: str) -> tuple[Floats, Floats]:

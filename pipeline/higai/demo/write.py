@@ -1,5 +1,6 @@
 """The demo's files: what each is called, and how it is written."""
 
+import io
 from collections.abc import Callable
 from functools import partial
 from importlib.resources import files
@@ -8,13 +9,12 @@ from pathlib import Path
 import geopandas
 import numpy as np
 import pandas as pd
-import pyogrio
 import shapely
 
 from higai.demo import assets, hazards, land, tables
 from higai.language import LANGUAGES, of_files
 from higai_layers.errors import InputError
-from higai_layers.gdal_paths import gdal_path
+from higai_layers.machine import writing_temporary_files
 from higai_layers.messages import Message, at
 from higai_layers.write.text import replacing
 
@@ -77,7 +77,7 @@ def _writers() -> dict[str, Writer]:
         "inputs/gas.gpkg": partial(_write_geopackage, gas),
         "inputs/sewer.gpkg": partial(_write_geopackage, sewer),
         "inputs/slopes.gpkg": partial(_write_geopackage, slopes),
-        "inputs/municipalities.geojson": partial(_write_geojson, towns),
+        "inputs/municipalities.geojson": partial(_write_layer, towns, driver="GeoJSON"),
         "inputs/poles.csv": partial(_write_csv, assets.poles(streets_km)),
         "inputs/inland.csv": partial(hazards.write_mesh_table, hazards.INLAND, prefecture_km),
         "inputs/offshore.csv": partial(hazards.write_mesh_table, hazards.OFFSHORE, prefecture_km),
@@ -92,11 +92,14 @@ def _writers() -> dict[str, Writer]:
 
 
 def _write_geopackage(layer: geopandas.GeoDataFrame, path: Path) -> None:
-    pyogrio.write_dataframe(layer, gdal_path(path), driver="GPKG", dataset_options={"VERSION": "1.2"})
+    _write_layer(layer, path, driver="GPKG", dataset_options={"VERSION": "1.2"})
 
 
-def _write_geojson(layer: geopandas.GeoDataFrame, path: Path) -> None:
-    pyogrio.write_dataframe(layer, gdal_path(path), driver="GeoJSON")
+def _write_layer(layer: geopandas.GeoDataFrame, path: Path, **options: object) -> None:
+    """By way of memory, since GDAL may not report a full disk."""
+    content = io.BytesIO()
+    layer.to_file(content, layer=path.stem, **options)
+    path.write_bytes(content.getvalue())
 
 
 def _write_csv(table: pd.DataFrame, path: Path) -> None:
@@ -104,4 +107,7 @@ def _write_csv(table: pd.DataFrame, path: Path) -> None:
 
 
 def _write_workbook(table: pd.DataFrame, path: Path) -> None:
-    table.to_excel(path, index=False)
+    content = io.BytesIO()
+    with writing_temporary_files():
+        table.to_excel(content, index=False)
+    path.write_bytes(content.getvalue())

@@ -7,6 +7,7 @@ from copy import copy
 from typing import Any
 
 from higai_layers.errors import InputError
+from higai_layers.machine import MachineError
 from higai_layers.messages import Message, sentences
 
 # By the id of a reader's message: what to say in its place, from its parameters.
@@ -129,6 +130,8 @@ def remedies_by_flags(remedies: Remedies) -> Iterator[None]:
     """Reword any input error that is raised inside. One that still names a key is told to mend the file."""
     try:
         yield
+    except MachineError:
+        raise
     except InputError as error:
         messages = []
         for message in error.messages:

@@ -15,6 +15,7 @@ from openpyxl.utils import get_column_letter
 from higai.formatting import column_decimals
 from higai.language import Language
 from higai.present.document import Document, ReportTable, is_number
+from higai_layers.write.text import save_workbook
 
 # Rows and columns count from 1, as in Excel.
 _TITLE_ROW = 1
@@ -59,7 +60,7 @@ def write_workbook(document: Document, path: Path, t: Language) -> None:
             _write_column(sheet, table, index)
         _freeze_labels(sheet, table)
         _set_up_printing(sheet)
-    book.save(path)
+    save_workbook(book, path)
 
 
 def _put(sheet: Any, row: int, column: int, value: Any) -> Any:

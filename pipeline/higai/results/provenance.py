@@ -5,9 +5,12 @@ import hashlib
 import json
 import os
 import sqlite3
+import threading
 import unicodedata
 import uuid
 from collections.abc import Iterable, Iterator
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -17,13 +20,16 @@ import pyarrow as pa
 from higai._version import __version__
 from higai.results.manifest import FileManifest, Manifest
 from higai_layers.errors import InputError
+from higai_layers.machine import reading_file
 from higai_layers.messages import Message, at
+from higai_layers.read.input_files import files_holding
 from higai_layers.write.geopackage import connect
 
 FORMAT_VERSION = 1
 # The `kind` of the rows that make the stamp, and the `name` of the one that holds the manifest.
 _STAMP = "result"
 _MANIFEST = "contents"
+_CHUNK_BYTES = 2**22
 
 
 class ProvenanceRow(NamedTuple):
@@ -82,23 +88,44 @@ class ResultFile:
         return Manifest.model_validate(json.loads(self.manifest_json))
 
 
-def input_rows(paths: Iterable[Path], folder: Path) -> list[ProvenanceRow]:
-    """SHA-256 of each file, under its path from the settings file's folder."""
+def input_rows(paths: Iterable[Path], folder: Path, unwanted: threading.Event | None = None) -> list[ProvenanceRow]:
+    """SHA-256 of each file, under its path from the settings file's folder.
+
+    It is of what was read only if `InputFiles.require_unchanged` passes afterwards.
+    """
     rows = []
     for path in _files_in(paths):
-        with path.open("rb") as file:
-            digest = hashlib.file_digest(file, "sha256").hexdigest()
+        digest = _sha256(path, unwanted)
         same_drive = path.resolve().drive == folder.resolve().drive
         name = Path(os.path.relpath(path, folder)).as_posix() if same_drive else path.name
         rows.append(ProvenanceRow("input", name, f"sha256:{digest}"))
     return rows
 
 
+@contextmanager
+def hashing(paths: Iterable[Path], folder: Path) -> Iterator[Future[list[ProvenanceRow]]]:
+    """`input_rows` in the background. A run that fails does not wait for it."""
+    unwanted = threading.Event()
+    with ThreadPoolExecutor(1) as background:
+        try:
+            yield background.submit(input_rows, list(paths), folder, unwanted)
+        finally:
+            unwanted.set()
+
+
+def _sha256(path: Path, unwanted: threading.Event | None) -> str:
+    digest = hashlib.sha256()
+    with reading_file(path), path.open("rb") as file:
+        while chunk := file.read(_CHUNK_BYTES):
+            if unwanted and unwanted.is_set():
+                raise CancelledError
+            digest.update(chunk)
+    return digest.hexdigest()
+
+
 def _files_in(paths: Iterable[Path]) -> Iterator[Path]:
-    """A File Geodatabase is a folder, and stands for its files."""
     for path in dict.fromkeys(paths):
-        members = sorted(path.rglob("*")) if path.is_dir() else [path]
-        yield from filter(Path.is_file, members)
+        yield from files_holding(path)
 
 
 def provenance_table(stamp: RunStamp, rows: Iterable[ProvenanceRow], manifest: FileManifest) -> pa.Table:

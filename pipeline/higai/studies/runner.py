@@ -15,6 +15,7 @@ from higai.schema import validate
 from higai.studies.files import GEOPACKAGE_FILE, FinishedStudy, study_files
 from higai.studies.kinds import find_kind
 from higai.studies.protocol import StudyContext, StudyResult, StudySpec
+from higai_layers.machine import writing_temporary_files
 from higai_layers.read.source import ReadContext
 from higai_layers.read.text import read_text
 
@@ -36,9 +37,12 @@ def run(path: Path, out: Path | None, *, lang: str, workers: int) -> StudyResult
         result = kind.compute(spec, context)
         stamp = RunStamp.new()
         result = _with_record(result, spec, text, stamp, context)
+        reading.files.require_unchanged()
         if out is not None:
             finished = FinishedStudy(kind, spec, result, stamp)
-            files = study_files(finished, reading.scratch_folder(), t)
+            with writing_temporary_files():
+                files = study_files(finished, reading.scratch_folder(), t)
+            reading.files.require_unchanged()
             publish_listed(out, "risk", files, [path, *reading.files])
     return result
 

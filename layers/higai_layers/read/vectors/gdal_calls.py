@@ -9,6 +9,7 @@ import pyogrio._geometry
 import pyogrio.errors
 
 from higai_layers.errors import InputError
+from higai_layers.machine import raise_if_of_machine
 from higai_layers.messages import Message, at
 
 _READ_ERRORS = (
@@ -45,6 +46,7 @@ def gdal_errors(label: str) -> Iterator[None]:
     try:
         yield
     except _READ_ERRORS as error:
+        raise_if_of_machine(error)
         raise unreadable(label, error) from None
 
 

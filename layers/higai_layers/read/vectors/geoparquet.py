@@ -12,6 +12,7 @@ import pyarrow as pa
 from higai_layers.accounts import Account
 from higai_layers.crs import parse_crs
 from higai_layers.errors import InputError
+from higai_layers.machine import raise_if_of_machine
 from higai_layers.messages import Message, at
 from higai_layers.read.layer import Batch, Layer
 from higai_layers.read.numbers import whole, without_extension
@@ -66,6 +67,7 @@ def open_geoparquet(path: Path, label: str) -> Layer:
         try:
             frame = geopandas.read_parquet(path)
         except (pa.ArrowException, OSError, KeyError, ValueError, TypeError) as error:
+            raise_if_of_machine(error)
             raise _not_geoparquet(label, error) from None
         return from_geodataframe(frame, label)
     # The specification's default is longitude and latitude; an explicit null means unknown.
@@ -89,6 +91,7 @@ def _open_dataset(path: Path, label: str) -> _Dataset:
         geometry_metadata = geo_metadata["columns"][geometry_name]
         geometry_type = schema.field(geometry_name).type
     except (pa.ArrowException, OSError, KeyError, ValueError, TypeError) as error:
+        raise_if_of_machine(error)
         raise _not_geoparquet(label, error) from None
     # The column's type tells, even where the metadata leaves `encoding` out.
     is_wkb = getattr(geometry_type, "storage_type", geometry_type) in (pa.binary(), pa.large_binary())

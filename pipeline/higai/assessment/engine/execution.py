@@ -4,7 +4,6 @@ Results always come back in the order of the batches, so sums do not depend on w
 """
 
 import pickle
-import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -15,16 +14,15 @@ import numpy as np
 
 from higai._version import __version__
 from higai.assessment.engine.batch import BatchResult, Job, assess_batch
-from higai.processes import process_pool
+from higai.assessment.engine.cluster import open_cluster
+from higai.processes import process_pool, result_of
 from higai_layers.errors import InputError
-from higai_layers.messages import Message, at
+from higai_layers.messages import Message
 from higai_layers.read.layer import BATCH_SIZE, Batch
 
 # Takes an asset's name and its batches, and gives each batch back with its result.
 Mapper = Callable[[str, Iterator[Batch]], Iterator[tuple[Batch, BatchResult]]]
 
-_CONNECT_SECONDS = 10
-_FIRST_WORKER_SECONDS = 120
 # Enough to keep a worker busy, and few enough that memory stays bounded.
 _BATCHES_PER_WORKER = 2
 # Set once in each process of a pool.
@@ -78,10 +76,15 @@ def _in_pool(job: Job, workers: int) -> Iterator[Mapper]:
         def submit(name: str, packed: bytes) -> Any:
             return pool.submit(_assess_in_pool, name, packed)
 
-        yield _working_ahead(job, submit, count_workers=lambda: workers)
+        yield _working_ahead(job, submit, result_of, count_workers=lambda: workers)
 
 
-def _working_ahead(job: Job, submit: Callable[[str, bytes], Any], count_workers: Callable[[], int]) -> Mapper:
+def _working_ahead(
+    job: Job,
+    submit: Callable[[str, bytes], Any],
+    wait_for: Callable[[Any], BatchResult],
+    count_workers: Callable[[], int],
+) -> Mapper:
     """`submit` starts the work on a packed batch, and returns its future."""
 
     def mapper(name: str, batches: Iterator[Batch]) -> Iterator[tuple[Batch, BatchResult]]:
@@ -91,9 +94,9 @@ def _working_ahead(job: Job, submit: Callable[[str, bytes], Any], count_workers:
             waiting.append((batch, future))
             while len(waiting) > _BATCHES_PER_WORKER * count_workers():
                 oldest, future = waiting.popleft()
-                yield oldest, future.result()
+                yield oldest, wait_for(future)
         for batch, future in waiting:
-            yield batch, future.result()
+            yield batch, wait_for(future)
 
     return mapper
 
@@ -133,55 +136,11 @@ def _unpack_job(version: str, packed: bytes) -> Job:
 
 @contextmanager
 def _on_cluster(job: Job, address: str) -> Iterator[Mapper]:
-    with _connect(address) as client, warnings.catch_warnings():
-        from distributed import KilledWorker
-
-        warnings.filterwarnings("ignore", "Sending large graph")
-        _await_a_worker(client, address)
+    with open_cluster(address) as cluster:
         # A task and not scattered data: the scheduler can make it again after losing a worker.
-        shared_job = client.submit(_unpack_job, __version__, pickle.dumps(job), pure=False)
+        shared_job = cluster.submit(_unpack_job, __version__, pickle.dumps(job))
 
         def submit(name: str, packed: bytes) -> Any:
-            return client.submit(_assess_packed, shared_job, name, packed, pure=False)
+            return cluster.submit(_assess_packed, shared_job, name, packed)
 
-        def count_threads() -> int:
-            return max(sum(client.nthreads().values()), 1)
-
-        try:
-            yield _working_ahead(job, submit, count_threads)
-        except KilledWorker:
-            fault = Message(
-                "cluster.workers_die", "workers keep dying on one batch. Give them more memory, or lower --batch-size."
-            )
-            raise InputError(at(address, fault)) from None
-
-
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        fault = Message(
-            "cluster.no_dask", 'A cluster needs Dask. Install higai with its extra: pip install ".[cluster]".'
-        )
-        raise InputError(fault) from None
-    try:
-        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        fault = Message(
-            "cluster.no_answer",
-            "no Dask scheduler answers ({error}). Check the address, as in tcp://host:8786.",
-            error=error,
-        )
-        raise InputError(at(address, fault)) from None
-
-
-def _await_a_worker(client: Any, address: str) -> None:
-    try:
-        client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
-    except TimeoutError:
-        fault = Message(
-            "cluster.no_workers",
-            "the cluster has no workers. Start some with `dask worker {address}`.",
-            address=address,
-        )
-        raise InputError(at(address, fault)) from None
+        yield _working_ahead(job, submit, cluster.result_of, count_workers=lambda: max(cluster.count_threads(), 1))

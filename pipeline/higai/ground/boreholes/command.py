@@ -28,7 +28,7 @@ from higai_layers.errors import InputError, reason
 from higai_layers.messages import Message, at
 from higai_layers.notices import Notices
 from higai_layers.read.source import ReadContext
-from higai_layers.write.text import csv_bytes
+from higai_layers.write.text import csv_bytes, replacing
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,7 @@ def assess_boreholes(options: LiquefyOptions) -> LiquefyResult:
         reconciliation = reconciliation_table(reading.accounts).to_pandas()
         files["reconciliation.csv"] = csv_bytes(reconciliation)
         files["notices.csv"] = csv_bytes(notice_table(reading.notices).to_pandas())
+        reading.files.require_unchanged()
         publish_listed(options.out, "liquefy", files, reading.files)
     _offer_soil_table(options.out)
     mesh_path = options.out / PL_MESH_FILE if options.wants_mesh else None
@@ -129,4 +130,5 @@ def _offer_soil_table(folder: Path) -> None:
     """The copy is the user's to edit, so it is never replaced."""
     copy = folder / "soils.csv"
     if not copy.exists():
-        copy.write_text(PACKAGED_SOILS.read_text(encoding="utf-8"), encoding="utf-8-sig")
+        with replacing(copy) as draft:
+            draft.write_text(PACKAGED_SOILS.read_text(encoding="utf-8"), encoding="utf-8-sig")

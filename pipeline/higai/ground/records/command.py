@@ -17,6 +17,7 @@ from higai_layers.accounts import Account
 from higai_layers.errors import InputError, Problems
 from higai_layers.messages import Message, phrase
 from higai_layers.notices import Notices
+from higai_layers.read.input_files import InputFiles
 from higai_layers.read.source import ReadContext
 from higai_layers.write.text import csv_bytes
 
@@ -35,6 +36,7 @@ class MeasuredRecords:
     warnings: list[Message] = field(default_factory=list)
     problems: Problems = field(default_factory=Problems)
     accounts: dict[Path, Account] = field(default_factory=dict)
+    read_files: InputFiles = field(default_factory=InputFiles)
 
     @property
     def reconciliation(self) -> pd.DataFrame:
@@ -46,8 +48,10 @@ def measure_records(files: Sequence[Path]) -> MeasuredRecords:
     measured = MeasuredRecords(files, given_count=len(groups))
     notices = Notices()
     for group in groups:
+        measured.read_files.extend(group)
         with measured.problems.collect(), remedies_by_flags({}):
             _measure(group, measured, ReadContext(notices))
+    measured.read_files.require_unchanged()
     tell_apart(measured.accounts)
     note_unaccounted(measured.accounts.values(), notices)
     for notice in notices:
@@ -94,4 +98,5 @@ def write_records(measured: MeasuredRecords, folder: Path, damping: float) -> No
         "reconciliation.csv": csv_bytes(measured.reconciliation),
         "records.png": comparison_png(measured.records, measured.measures, spectra, damping, of_files()),
     }
+    measured.read_files.require_unchanged()
     publish_listed(folder, "record", files, measured.files)

@@ -76,6 +76,7 @@ def make_shake_mesh(options: ShakeOptions) -> ShakeResult:
 
         columns = {measure: shaking.values[measure].round(decimals) for measure, decimals in _DECIMALS.items()}
         history = history_lines("shake", steps, reading.files)
+        reading.files.require_unchanged()
         write_mesh(options.out, grid, keys, columns, history)
     spreads = [_spread(measure, values) for measure, values in columns.items()]
     note_unaccounted(reading.accounts, reading.notices)

@@ -16,7 +16,7 @@ from higai.studies.road.columns import NUMBER_COLUMNS, TYPES
 from higai.studies.road.sheets import Item, packaged_sheets
 from higai_layers.bounds import Bounds
 from higai_layers.messages import Message
-from higai_layers.write.text import replacing
+from higai_layers.write.text import replacing, save_workbook
 
 _ENGLISH_ROW = 1
 _JAPANESE_ROW = 2
@@ -85,7 +85,7 @@ def write_template(path: Path) -> None:
         _restrict_entries(sheet, letter, column)
         _grey_out_other_types(sheet, letter, column)
     with replacing(path) as draft:
-        book.save(draft)
+        save_workbook(book, draft)
 
 
 def _entry_cells(letter: str) -> str:
