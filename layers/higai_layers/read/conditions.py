@@ -24,6 +24,8 @@ _NUMBER = re.compile(r"[φø⌀∅]?(?P<number>[+-]?(\d+|[1-9]\d{0,2}(,\d{3})+)(
 _ZERO_PADDED = re.compile(r"0\d+")
 _LETTER_AND_DIGITS = re.compile(r"[a-z]\d+")
 _NAME_OF_NO_YEAR = re.compile(r"番号|記号|コード|路線|系統|径|延長|code|route|diameter|length|(^|_)(id|no)\.?$")
+_NAME_OF_AN_ID = re.compile(r"番号|記号|コード|code|(^|[^a-z])(id|no)\.?$")
+_FIRST_FISCAL_MONTH = 4
 _WORDS_OF_TRUTH = {True: ("true", "t", "yes", "y"), False: ("false", "f", "no", "n")}
 # A column with no telling name holds years if more than this share of its distinct values are years.
 _SHARE_OF_YEARS = 0.75
@@ -49,6 +51,12 @@ class _Value:
     @cached_property
     def date(self) -> Date:
         return read_date(self.given)
+
+    @property
+    def fiscal_year(self) -> Date:
+        """That which runs from April to March. A bare year stands for itself."""
+        is_early = len(self.date) > 1 and self.date[1] < _FIRST_FISCAL_MONTH
+        return (self.date[0] - 1,) if is_early else self.date[:1]
 
     @property
     def is_padded(self) -> bool:
@@ -108,15 +116,18 @@ class Condition:
             same_number = self._by_number.get(cell.number, ())
             positions += [position for position in same_number if self._is_same_number(position, cell)]
         if self._by_year:
-            same_year = self._by_year.get(cell.date[:1], ())
+            same_year = [each for year in {cell.date[:1], cell.fiscal_year} for each in self._by_year.get(year, ())]
             positions += [position for position in same_year if self._is_same_date(position, cell)]
         self._met.update(positions)
         return bool(positions)
 
     def _is_same_number(self, position: int, cell: _Value) -> bool:
-        """Leading zeros count only in a column that tells codes apart by them."""
+        """Leading zeros, and the last of an id such as 1.10, count only in a column that tells codes apart by them."""
         listed = self._listed[position]
-        if listed.text == cell.text or not (listed.is_padded or cell.is_padded):
+        is_branch_number = bool(
+            cell.number and cell.number != int(cell.number) and _NAME_OF_AN_ID.search(fold(self.column))
+        )
+        if listed.text == cell.text or not (listed.is_padded or cell.is_padded or is_branch_number):
             return True
         if len(self._spellings_of_numbers[cell.number]) > 1:
             return False
@@ -124,11 +135,12 @@ class Condition:
         return True
 
     def _is_same_date(self, position: int, cell: _Value) -> bool:
-        """A listed year takes in every date of that year."""
+        """A listed year takes in every date of that year; a 年度, from April to March."""
         listed = self._listed[position]
         if listed.text == cell.text:
             return True
-        if cell.date[: len(listed.date)] != listed.date:
+        period = cell.fiscal_year if "年度" in listed.text else cell.date[: len(listed.date)]
+        if period != listed.date:
             return False
         if names_a_year(self.column):
             return True

@@ -14,6 +14,9 @@ _BLANKS = ["", "-", "--", "―", "—", "ー", "na", "n/a", "#n/a", "nan", "null
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$"
 _GROUPED_IN_THOUSANDS = r"^[+-]?[1-9]\d{0,2}([, ']\d{3})+(\.\d*)?$"
 _THOUSANDS_SEPARATOR = "[, ']"
+# In ①50 and 50¹ the mark refers to a note, and would become one more digit.
+_MARK = "[①-⒛⓪-⓿❶-➓㉑-㉟¹²³⁰⁴-⁹₀-₉]"
+_MARKED_NUMBER = rf"{_MARK}\s*[\p{{N}}.]|[\p{{N}}.]\s*{_MARK}"
 _MINUS_SIGN = "−"
 _ZERO_WIDTH_SPACE = "\u200b"
 Column: TypeAlias = pa.Array | pa.ChunkedArray
@@ -104,7 +107,8 @@ def _typed_numbers(column: pa.Array, affixes: Sequence[str]) -> tuple[Floats, Bo
     is_number = pc.match_substring_regex(text, _NUMBER)
     text = pc.if_else(is_number, text, None)
     values = text.cast(pa.float64()).to_numpy(zero_copy_only=False)
-    values = np.where(np.isinf(values), np.nan, values)
+    is_marked = matches(spellings.cast(pa.string()), _MARKED_NUMBER)
+    values = np.where(np.isinf(values) | is_marked, np.nan, values)
     unreadable = np.isnan(values) & ~blank
     return values[index], unreadable[index]
 

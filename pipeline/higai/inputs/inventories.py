@@ -9,6 +9,7 @@ import pyarrow as pa
 import shapely
 
 from higai.inputs.asset_spec import AssetSpec
+from higai.inputs.class_columns import check_class_columns, refuse_wordy_amounts
 from higai.inputs.weights import read_weights
 from higai.inputs.zones import NO_ZONE, match_zones, nested_rows
 from higai_layers import wkb
@@ -103,11 +104,19 @@ class InventoryReader:
     def _as_layer(self, batch: Batch, most_features: int) -> Layer:
         self._note_repeated_rows(batch.table)
         if self.spec.quantities:
+            self._check_classes(batch.table)
             batch = _one_row_per_class(batch, self.spec)
         layer = Layer.in_memory(Batch(with_number_types(batch.table), batch.geometry), JGD2011)
         layer = _in_whole_rows(layer, most_features, features_per_row=len(self.spec.quantities) or 1)
         conditions = {name: values for name, values in self.spec.where.items() if self._is_about_classes(name)}
         return layer.matching(conditions, drops_rows=False, notices=self.reading.notices)
+
+    def _check_classes(self, table: Table) -> None:
+        spec = self.spec
+        check_class_columns(table, list(spec.quantities), self.reading.notices)
+        if spec.unknown == "error" and not any(map(self._is_about_classes, spec.where)):
+            mapped = [value for mapping in spec.values.values() for value in mapping]
+            refuse_wordy_amounts(table, list(spec.quantities), mapped)
 
     def _note_repeated_rows(self, table: Table) -> None:
         scalar_columns = [field.name for field in table.data.schema if not pa.types.is_nested(field.type)]

@@ -18,6 +18,7 @@ _PROPERTY = re.compile(
 )
 # As in 1980年以前 or 口径75, which head the amounts of one class. 250mメッシュ does not.
 _CLASS_OF_AMOUNTS = re.compile(r"\d+年|(径|φ)\d|[大中小]口径|\d階")
+_LENGTH = re.compile(r"延長|管路延|(管|管路|管渠|スパン|区間|路線)長|長さ|距離|length|^(l|len)$")
 _REMARKS = re.compile(r"備考|摘要|注記|特記|メモ|コメント|説明|remark|note|comment|memo|description")
 
 
@@ -33,6 +34,15 @@ def is_amount(heading: str) -> bool:
     """
     bare = bare_heading(heading)
     return bool(_AMOUNT.search(bare)) and not re.search(r"平均|(率|割合|密度|コード|番号)$|_(code|id)$", bare)
+
+
+def is_length(heading: str) -> bool:
+    """
+    >>> [is_length(heading) for heading in ("実延長", "L(m)", "延長コード", "口径")]
+    [True, True, False, False]
+    """
+    bare = bare_heading(heading)
+    return bool(_LENGTH.search(bare)) and not re.search(r"(率|割合|コード|番号|単位|区分|_code|_id|_unit)$", bare)
 
 
 def is_property(heading: str) -> bool:

@@ -76,6 +76,8 @@ def _refuse_open_quote(text: str, separator: str, place: Text) -> None:
     """An unclosed quote would swallow the rows after it in silence."""
     cell_ends = (separator, "\r", "\n", "")
     for cell in _quoted_cell_pattern(separator).finditer(text):
+        if cell["lone"] is not None:
+            _refuse_ditto_quote(text, cell, separator, place)
         next_character = text[cell.end() : cell.end() + 1]
         if cell["closing"] and next_character in cell_ends:
             continue
@@ -90,9 +92,24 @@ def _refuse_open_quote(text: str, separator: str, place: Text) -> None:
             raise InputError(at_line(place, line, fault))
 
 
+def _refuse_ditto_quote(text: str, cell: re.Match[str], separator: str, place: Text) -> None:
+    """Two quotes that each stand alone in a cell, as ditto marks do, make one cell of all the rows between them."""
+    content = cell[0].strip(" ")[1:-1].rstrip(" ")
+    if not cell["closing"] or separator not in content or not re.search("[\r\n]", content):
+        return
+    width = max(map(len, _split_rows(text[:_SAMPLE_CHARACTERS], separator, most=SAMPLE_ROWS)))
+    if content.endswith(separator) or content.count(separator) >= width - 1:
+        fault = Message(
+            "delimited.ditto_quote",
+            "a quote stands alone in a cell, and makes one cell of the rows up to the next quote. "
+            "If it means “as above”, write 〃 or the value.",
+        )
+        raise InputError(at_line(place, text.count("\n", 0, cell.start()) + 1, fault))
+
+
 def _quoted_cell_pattern(separator: str) -> re.Pattern[str]:
     mark = re.escape(separator)
-    opening = rf'(?:^|(?<={mark})|(?<=\r)) *"'
+    opening = rf'(?:^|(?<={mark})|(?<=\r)) *"(?P<lone>(?= *[{mark}\r\n]))?'
     # A doubled quote stands for one, and does not close the cell.
     content = r'[^"]*+(?:""[^"]*+)*+'
     closing = rf'(?P<closing>" *(?={mark}|\r|$)|"?)'

@@ -1,7 +1,8 @@
 """Cells that stand for the one above: merged cells and ditto marks."""
 
+import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -10,9 +11,11 @@ import pyarrow.compute as pc
 from higai_layers.arrays import Bools, Ints
 from higai_layers.messages import Message
 from higai_layers.notices import Notices
+from higai_layers.read.names import fold
 from higai_layers.read.numbers import matches, tidy, to_bools, whole
 from higai_layers.read.table import Table
 from higai_layers.read.tables.column_bytes import holds_only_figures
+from higai_layers.read.tables.column_roles import is_amount as heads_amounts
 from higai_layers.read.tables.column_roles import is_property
 from higai_layers.read.tables.sheet_cells import Flaw, Merge
 
@@ -35,6 +38,8 @@ _DITTO_MARKS = ("〃", "仝", "々", "″", "”", "“", "〞", "〟", "＂", "
 _SHARE_OF_LOST_MERGES = 1 / 3
 _LONGEST_LABEL = 20
 _AMOUNT = r"^(約|l=)?[\d,. ]*\d ?(k?m2?|ha|本|基|棟|戸|人|世帯|個|件|台|橋|[箇ヶかカ]所|千?円)?$"
+_NAME_OF_AN_ID = re.compile(r"(?<!メッシュ)番号$|連番|(^|[^a-z])(no|id)\.?$")
+_TWO_LINES = re.compile("[上下]段|変更[前後]|当初")
 _MERGED_AMOUNT = Message(
     "table.merged_amount",
     "one number is merged over several rows, and the file does not show whether it is their total or holds for each. "
@@ -74,6 +79,11 @@ def with_merges_filled(table: Table, merges: Sequence[Merge], hints: set[str], n
     message = Message("table.merges_filled", "A cell merged over several rows was taken to hold for each of them.")
     table.note("assumed", message, is_filled_in, notices)
     _warn_of_second_lines(table, is_filled_in, [is_own[name] for name in table.expected(hints)], notices)
+    amounts = list(filter(heads_amounts, table.expected(hints)))
+    if amounts and _has_tall_records(table, [table.names[number] for number in sources]):
+        has_figure = np.any([is_own[name] for name in amounts], axis=0)
+        has_more = np.any([is_own[name] for name in table.names if name not in amounts], axis=0)
+        _warn_of_second_figures(table, is_filled_in & has_figure & ~has_more, notices)
     return table
 
 
@@ -95,6 +105,21 @@ def _warn_of_second_lines(table: Table, is_filled_in: Bools, is_own: Sequence[Bo
         "If they are only further lines of one record, delete them.",
     )
     table.note("unlikely", message, is_filled_in & ~np.any(is_own, axis=0), notices, warning=True)
+
+
+def _has_tall_records(table: Table, merged: Sequence[str]) -> bool:
+    """Whether a merge is one record, and not one class: its id is merged too, or the title speaks of two lines."""
+    has_merged_id = any(_NAME_OF_AN_ID.search(fold(name)) for name in merged)
+    return has_merged_id or any(_TWO_LINES.search(line) for line in table.preamble)
+
+
+def _warn_of_second_figures(table: Table, is_second: Bools, notices: Notices) -> None:
+    message = Message(
+        "table.second_figures",
+        "Some rows have only a figure of their own, the rest being merged with the row above. Both were counted. "
+        "If they are one record before and after a change, keep one.",
+    )
+    table.note("unlikely", message, is_second, notices, warning=True)
 
 
 def with_dittos_filled(table: Table, notices: Notices) -> Table:
@@ -133,16 +158,16 @@ def _is_ditto(column: pa.ChunkedArray) -> Bools:
     return to_bools(pc.is_in(column, pa.array([*_DITTO_WORDS, *_DITTO_MARKS])))
 
 
-def warn_of_lost_merges(table: Table, hints: set[str], notices: Notices) -> None:
-    """Saving as CSV leaves a merged label on the first of its rows alone."""
-    for name in table.expected(hints):
+def warn_of_lost_merges(table: Table, hints: set[str], filtered: Collection[str], notices: Notices) -> None:
+    """Saving as CSV leaves a merged label on the first of its rows alone. `where` drops the rest in `filtered`."""
+    for name in dict.fromkeys([*table.expected(hints), *filtered]):
         is_blank = to_bools(pc.equal(table.data[name], ""))
-        if is_blank[0] or is_blank.mean() < _SHARE_OF_LOST_MERGES:
+        if is_blank[0] or is_blank.mean() < (0 if name in filtered else _SHARE_OF_LOST_MERGES) or not is_blank.any():
             continue
         labels = whole(table.data[name]).filter(~is_blank)
         are_words = not matches(labels, rf"^[\d\s.,+-]+$|.{{{_LONGEST_LABEL + 1}}}").any()
         never_repeat = not to_bools(pc.equal(labels[1:], labels[:-1])).any()
-        if are_words and never_repeat and np.count_nonzero(is_blank) > 1:
+        if never_repeat and (name in filtered or (are_words and np.count_nonzero(is_blank) > 1)):
             message = Message(
                 "table.lost_merges",
                 "{column!r} is filled only where its value changes, as if cells had been merged. "

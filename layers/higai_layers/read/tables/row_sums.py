@@ -65,6 +65,11 @@ def _has_many_figures(sums: Floats) -> Bools:
     return np.char.str_len(np.char.strip(digits, "0")) >= _TELLING_FIGURES
 
 
+def signs_of_a_sum(sums: Floats, counts: Ints) -> Ints:
+    """For each sum of so many rows, how many signs there are that it is no accident."""
+    return np.sum([counts > FEWEST_ROWS_OF_A_SUM, counts >= _MANY_ROWS, _has_many_figures(sums)], axis=0)
+
+
 def sums_of_rows_above(values: Floats, is_sparse: Bools, follows_total: Bools) -> Ints:
     """The positions of the values that are the sum of those above, where chance is an unlikely cause.
 
@@ -88,13 +93,8 @@ def sums_of_rows_above(values: Floats, is_sparse: Bools, follows_total: Bools) -
     counts = counts[counts >= FEWEST_ROWS_OF_A_SUM]
     if not len(positions):
         return positions
-    signs = [
-        counts > FEWEST_ROWS_OF_A_SUM,
-        counts >= _MANY_ROWS,
-        _has_many_figures(values[positions]),
-        positions == len(values) - 1,
-    ]
-    is_suspect = is_sparse[positions] | (np.sum(signs, axis=0) > 1)
+    signs = signs_of_a_sum(values[positions], counts) + (positions == len(values) - 1)
+    is_suspect = is_sparse[positions] | (signs > 1)
     return positions[is_suspect & is_beyond_chance(values[positions])]
 
 

@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from higai_layers.arrays import Ints
 from higai_layers.messages import Message
+from higai_layers.read.tables.cell_looks import Looks
 from higai_layers.read.tables.header import SAMPLE_ROWS, Rows
 
 ERROR_CELL = Message(
@@ -54,6 +55,8 @@ class Sheet:
     # By the name of the column in `cells`.
     flaws: Mapping[str, Sequence[Flaw]] = field(default_factory=dict)
     others: Sequence[OtherSheet] = ()
+    # None for a text file.
+    looks: Looks | None = None
 
     def sample(self) -> list[list[str]]:
         """The first rows."""

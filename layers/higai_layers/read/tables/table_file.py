@@ -21,14 +21,16 @@ from higai_layers.read.table import Table
 from higai_layers.read.tables import workbook
 from higai_layers.read.tables.decimal_marks import settle_decimal_marks
 from higai_layers.read.tables.estat_table import estat_header, with_symbols_read
-from higai_layers.read.tables.extra_rows import filled_cells, find_notes, find_repeated_headers
+from higai_layers.read.tables.extra_rows import filled_cells, find_notes, find_repeated_headers, find_unused_lines
 from higai_layers.read.tables.header import SAMPLE_ROWS, Rows, find_header
 from higai_layers.read.tables.headings import HeaderFinder, Heading
+from higai_layers.read.tables.odd_rows import OddRows
 from higai_layers.read.tables.repeated_cells import warn_of_lost_merges, with_dittos_filled, with_merges_filled
 from higai_layers.read.tables.sheet import read_sheet
 from higai_layers.read.tables.sheet_cells import Merge, Sheet
 from higai_layers.read.tables.total_labels import find_labels
 from higai_layers.read.tables.total_rows import Ledger
+from higai_layers.read.tables.units_elsewhere import with_units_from_elsewhere
 from higai_layers.read.units import is_row_of_units
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab")
@@ -73,9 +75,14 @@ def read_table(
     table = with_merges_filled(table, merges, folded_hints, notices)
     data, ambiguous = settle_decimal_marks(table.data, contents.separator)
     table = replace(table, data=data, ambiguous=ambiguous)
-    table = _without_extra_rows(table, layout, merges, is_header, folded_hints, notices, where=where or {})
+    table, footnotes = _without_extra_rows(table, layout, merges, is_header, folded_hints, notices, where=where or {})
     table = with_symbols_read(table, notices) if layout.is_estat else with_dittos_filled(table, notices)
-    warn_of_lost_merges(table, folded_hints, notices)
+    # Whoever lists "" has thought of the blanks.
+    blanks_dropped = {name: values for name, values in (where or {}).items() if "" not in values}
+    warn_of_lost_merges(table, folded_hints, _columns_named(table, blanks_dropped), notices)
+    if not layout.is_estat:
+        filtered = _columns_named(table, where or {})
+        table = _with_asides_read(table, contents, layout, footnotes, table.expected(folded_hints), filtered, notices)
     _warn_of_hidden_rows(table, contents, notices)
 
     reading.keep(table.account, use)
@@ -84,6 +91,37 @@ def read_table(
     first_row = [column[0].as_py() for column in table.data.columns]
     workbook.note_other_sheets(contents, layout.header_rows, first_row, notices, was_named=sheet is not None)
     return table
+
+
+def _columns_named(table: Table, names: Iterable[str]) -> list[str]:
+    return list(filter(None, map(table.optional, names)))
+
+
+def _with_asides_read(
+    table: Table,
+    sheet: Sheet,
+    layout: _Layout,
+    footnotes: list[str],
+    in_use: list[str],
+    filtered: list[str],
+    notices: Notices,
+) -> Table:
+    """Takes units from notes and styles, and warns of rows that their labels or styles set apart."""
+    odd_rows = OddRows(table, in_use, filtered, notices)
+    odd_rows.warn_of_contents()
+    formats = {}
+    if sheet.looks:
+        numbers = {
+            name: sheet.cells.column_names[column] for name, column in zip(table.names, layout.columns, strict=True)
+        }
+        looks = sheet.looks
+        struck = {name: looks.struck[number] for name, number in numbers.items() if number in looks.struck}
+        bracketed = {name: looks.bracketed[number] for name, number in numbers.items() if number in looks.bracketed}
+        formats = {name: looks.units[number] for name, number in numbers.items() if number in looks.units}
+        odd_rows.warn_of_looks(struck, bracketed)
+    elif sheet.separator == ",":
+        odd_rows.warn_of_split_numbers()
+    return with_units_from_elsewhere(table, [*table.preamble, *footnotes], formats, in_use, filtered, notices)
 
 
 def _find_layout(sheet: Sheet, hints: set[str]) -> _Layout:
@@ -136,7 +174,7 @@ def _below_header(sheet: Sheet, layout: _Layout) -> Table:
     if not len(table) or not names:
         raise _no_rows(table)
     if not layout.headings[-1].name:
-        _refuse_spilt_numbers(table)
+        _refuse_spilt_numbers(table, is_workbook=sheet.looks is not None)
     return table
 
 
@@ -160,7 +198,7 @@ def _holds_anything(column: pa.ChunkedArray) -> bool:
     return bool(pc.any(pc.not_equal(column, "")).as_py())
 
 
-def _refuse_spilt_numbers(table: Table) -> None:
+def _refuse_spilt_numbers(table: Table, *, is_workbook: bool) -> None:
     """An unquoted 1,200 takes two cells, and pushes the end of its row into a column with no name."""
     last_name = table.names[-1]
     is_number = matches(table.data[last_name], r"^[\d.]+$")
@@ -169,6 +207,11 @@ def _refuse_spilt_numbers(table: Table) -> None:
         "{cell} lies beyond the last column of the header. "
         "Quote numbers that contain the separator (such as 1,200), or give the column a name.",
     )
+    if is_workbook:
+        problem = Message(
+            "table.no_heading",
+            "{cell} is in a column with no heading of its own. Give the column one, unmerging any that spans it.",
+        )
     table.refuse(is_number, last_name, problem)
 
 
@@ -214,8 +257,8 @@ def _without_extra_rows(
     notices: Notices,
     *,
     where: Mapping[str, Sequence[object]],
-) -> Table:
-    """Drop blank rows, and with a notice totals, notes and repeats of the header."""
+) -> tuple[Table, list[str]]:
+    """Drop blank rows, and with a notice totals, notes and repeats of the header. Also gives the notes' text."""
     is_filled = filled_cells(table.data)
     is_blank = np.asarray(~is_filled.any(axis=0))
     is_note = find_notes(table.data, is_filled, layout.title_rows, merges) & ~is_header
@@ -229,18 +272,27 @@ def _without_extra_rows(
             is_judged = is_candidate & unlabelled.is_wanted
             is_total = Ledger(unlabelled.table, is_filled, is_judged, hints, notices).find_totals()
         else:
-            is_total = Ledger(table, is_filled, is_candidate, hints, notices).find_totals()
+            is_total = Ledger(
+                table, is_filled, is_candidate, hints, notices, _columns_named(table, where)
+            ).find_totals()
 
-    table.claim(Fate.BLANK, is_blank)
+    is_unused = find_unused_lines(table.data, is_filled, is_candidate & ~is_total)
+    message = Message(
+        "table.unused_lines",
+        "The last rows hold only a running number, and were left out. If they stand for assets, fill them in.",
+    )
+    table.note("rows_left_out", message, is_unused, notices, warning=True)
+    table.claim(Fate.BLANK, is_blank | is_unused)
     table.claim(Fate.HEADER, is_header)
     table.claim(Fate.NOTE, is_note)
     table.claim(Fate.TOTAL_ROW, is_total)
     message = Message("table.rows_left_out", "Rows of totals, notes or repeated headers were left out.")
     table.note("rows_left_out", message, is_header | is_note | is_total, notices)
-    kept = is_candidate & ~is_total
+    kept = is_candidate & ~is_total & ~is_unused
     if not kept.any():
         raise _no_rows(table)
-    return table if kept.all() else table.take(kept)
+    notes = table.data.take(np.flatnonzero(is_note)[-SAMPLE_ROWS:]).to_pylist() if is_note.any() else []
+    return (table if kept.all() else table.take(kept)), [",".join(row.values()) for row in notes]
 
 
 class _WantedTotals(NamedTuple):

@@ -41,7 +41,7 @@ class Labels(NamedTuple):
 
 
 # Every label holds one of these.
-_CLUE = r"計|総|平|最|再|うち|内数|全|(?i:total|sum|average|mean)"
+_CLUE = r"計|総|平|最|再|うち|ウチ|ｳﾁ|その内|内[数訳 　)）\]】、､,，:：]|全|(?i:total|sum|average|mean)"
 _DECORATION = re.compile(r"^[\s(\[【〔<《≪「*※■□●○◎◆◇・=-]+|[\s)\]】〕>》≫」*:=-]+$")
 _REMARK = re.compile(r"\s*[(\[【〔<].*$|(?<=計)\s*(\d{1,2}|[a-z]|:.*|\s[\d,.]+\s*\S{1,2})$")
 _TOTAL = re.compile(r"(?P<stem>.*?)(総?合計|小計|総計|累計)|中?計|総数|総延長|(sub-?|grand)?totals?|sum")
@@ -49,7 +49,8 @@ _SET_APART = re.compile(r"(?P<stem>.+?)(\s+|の|\s*[(\[【〔<・_])(計|合計|
 _POSSIBLE = re.compile(r"(?P<stem>.+)計|全(体|域|[市町村県区国])|[市町村県]全(体|域)")
 _STATISTIC = re.compile(r".*平均値?|最[大小]値?|average|mean")
 _RESTATED = re.compile(r"(^|[(\[【〔<※\s])(再\s*掲|内数)|再掲$")
-_PART = re.compile(r"うち[^ぁ-ん]")
+# Not うちの町, ウチダ, 内浦町 or 内 浦 町.
+_PART = re.compile(r"(その)?(うち[^ぁ-ん]|ウチ[^ァ-ー])|その内.|内訳?[)\]】、,:]\s*\S|内訳?\s+[^\s(]\S")
 # Gauges, and ordinary words.
 _NAME_IN_KEI = re.compile(
     r"(水位|潮位|[流雨線力]量|圧力?|[温湿震速濁照高深濃開]度|[水気]温|風[速向]|[地強感]震|傾斜|伸縮|変位|ひずみ|歪み?|沈下"

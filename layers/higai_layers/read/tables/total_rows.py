@@ -1,5 +1,7 @@
 """Which rows of a ledger are totals, and whether they agree with its other rows."""
 
+import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,9 +11,10 @@ import pyarrow as pa
 from higai_layers.arrays import Bools, Floats, Ints
 from higai_layers.messages import Message
 from higai_layers.notices import Notices
-from higai_layers.read.numbers import matches, to_numbers
+from higai_layers.read.numbers import matches, to_numbers, whole
 from higai_layers.read.table import Table
 from higai_layers.read.tables.column_roles import is_amount, is_property, is_remarks
+from higai_layers.read.tables.hidden_totals import ROWS_SEARCHED, find_hidden_totals
 from higai_layers.read.tables.repeated_cells import with_dittos_from
 from higai_layers.read.tables.row_sums import FEWEST_ROWS_OF_A_SUM, Adder, Key, is_beyond_chance, sums_of_rows_above
 from higai_layers.read.tables.total_labels import Label, Labels, find_labels
@@ -22,6 +25,7 @@ _PLACE_IN_KEI = r"(市|区|町|村|郡|県|地域|管内|ブロック|系統?|�
 _USUAL_SHARE = 2 / 3
 _SAMPLE_ROWS = 100
 _MOST_KEYS = 6
+_POSITION = re.compile(r"緯度|経度|座標|^(lat|lon|lng|latitude|longitude|x|y|wkt)$", re.IGNORECASE)
 
 
 @dataclass
@@ -33,6 +37,8 @@ class Ledger:
     is_candidate: Bools
     hints: set[str]
     notices: Notices
+    # The columns by which `where` picks rows.
+    filtered: Collection[str] = ()
 
     def __post_init__(self) -> None:
         self._numbers: dict[str, Floats] = {}
@@ -104,6 +110,8 @@ class Ledger:
         is_total |= (kinds == Label.STATISTIC) & leads_row & (is_sparse | self._ends_table(labels, is_plain))
         is_total |= (kinds == Label.PART) & ~ends_row
 
+        is_total &= ~self._means_planned(labels, is_plain, is_sparse)
+
         is_possible = kinds == Label.POSSIBLE
         if not is_possible.any():
             return is_total, is_possible
@@ -111,6 +119,23 @@ class Ledger:
         names_a_group = self._names_a_group(labels)
         is_total |= is_possible & (is_telling | (is_copy & is_sparse) | (names_a_group & (is_copy | is_sparse)))
         return is_total, is_possible & ~is_total & (is_sum | names_a_group | (is_sparse & leads_row))
+
+    def _means_planned(self, labels: Labels, is_plain: Bools, is_sparse: Bools) -> Bools:
+        """A bare 計 is short for 計画 in a full row that sums nothing, if its heading or a place of its own says so."""
+        is_planned = np.zeros(len(labels.positions), dtype=bool)
+        has_own_place = np.zeros(len(labels.positions), dtype=bool)
+        for name in filter(_POSITION.search, self.table.names):
+            column = self.table.data[name]
+            places = column.take(labels.positions).to_numpy()
+            has_own_place |= (places != "") & (places != column.take(np.maximum(labels.positions - 1, 0)).to_numpy())
+        for number in np.unique(labels.columns).tolist():
+            is_bare = matches(self.table.data.column(number).take(labels.positions), "^計$")
+            is_planned |= is_bare & (labels.columns == number) & (has_own_place | ("計画" in self.table.names[number]))
+        is_planned &= ~is_sparse
+        if not is_planned.any():
+            return is_planned
+        _, _, is_telling = self._evidence_of_sums(labels, is_plain)
+        return is_planned & ~is_telling
 
     def _ends_table(self, labels: Labels, is_plain: Bools) -> Bools:
         return labels.positions > np.flatnonzero(is_plain)[-1]
@@ -194,6 +219,7 @@ class Ledger:
         for name in self._with_numbers(in_use, data) or self._with_numbers(amounts, data):
             values = np.nan_to_num(self._values(name)[data])
             found = sums_of_rows_above(values, is_sparse, follows_total)
+            self._warn_of_hidden(name, values, data, is_sparse, known=found)
             if not len(found):
                 continue
             message = Message(
@@ -206,6 +232,31 @@ class Ledger:
             )
             self.table.note("unlikely", message, data[found], self.notices, warning=True)
 
+    def _warn_of_hidden(self, name: str, values: Floats, data: Ints, is_sparse: Bools, known: Ints) -> None:
+        searched = data[:ROWS_SEARCHED]
+        top = self.table.data.slice(0, searched[-1] + 1)
+        with_figures = self._with_numbers(list(filter(self._may_add_up, self.table.names)), data)
+        names = [other for other in self.table.names if other not in with_figures][:_MOST_KEYS]
+        keys = {other: whole(top[other]).take(searched) for other in names}
+        found = np.setdiff1d(find_hidden_totals(values, list(keys.values()), is_sparse), known)
+        if not len(found) or any(_sets_apart(keys[other], found) for other in self.filtered if other in keys):
+            return
+        message = Message(
+            "table.hidden_total",
+            "{column!r} in row {row} is {value:,.10g}, the sum of the rows below it or of the rest of its group. "
+            "Such rows were counted as data. If they are totals, label them 小計 or leave them out with `where`.",
+            column=name,
+            row=self.table.rows[data[found[0]]],
+            value=values[found[0]],
+        )
+        self.table.note("unlikely", message, data[found], self.notices, warning=True)
+
     def _with_numbers(self, names: list[str], data: Ints) -> list[str]:
         rows = self.table.data.select(names).slice(0, data[:_SAMPLE_ROWS][-1] + 1)
         return [name for name in names if np.isfinite(to_numbers(rows[name], _UNITS)[0]).any()]
+
+
+def _sets_apart(labels: pa.Array, positions: Ints) -> bool:
+    """Whether no other row has the label of any of these, so that `where` can tell them from their parts."""
+    texts = labels.to_numpy(zero_copy_only=False)
+    return not set(texts[positions]) & set(np.delete(texts, positions))

@@ -2,6 +2,7 @@
 
 import io
 import struct
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,6 +12,7 @@ import numpy as np
 
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at
+from higai_layers.read.tables.cell_looks import Looks
 from higai_layers.read.tables.delimited import from_rows
 from higai_layers.read.tables.header import SAMPLE_ROWS, Rows
 from higai_layers.read.tables.sheet_cells import ERROR_CELL, Flaw, Merge, Sheet, placed_merges
@@ -61,7 +63,27 @@ class XlsBook:
         cells = from_rows(self._rows(name, self.row_count(name)))
         merges = [Merge(top, left, bottom - 1, right - 1) for top, bottom, left, right in sheet.merged_cells]
         hidden_rows = [index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden]
-        return Sheet(label, cells, merges=placed_merges(merges, cells), hidden_rows=hidden_rows, flaws=_flaws(sheet))
+        return Sheet(
+            label,
+            cells,
+            merges=placed_merges(merges, cells),
+            hidden_rows=hidden_rows,
+            flaws=_flaws(sheet),
+            looks=self._looks(sheet),
+        )
+
+    def _looks(self, sheet: Any) -> Looks:
+        styled = defaultdict(list)
+        for index in range(sheet.nrows):
+            for column, value in enumerate(sheet.row_values(index)):
+                if value != "":
+                    styled[column, sheet.cell_xf_index(index, column)].append(index + 1)
+        looks = Looks()
+        for (column, number), rows in styled.items():
+            style = self._book.xf_list[number]
+            number_format = getattr(self._book.format_map.get(style.format_key), "format_str", None) or ""
+            looks.add(column, rows, number_format, is_struck=bool(self._book.font_list[style.font_index].struck_out))
+        return looks
 
     def _rows(self, name: str, count: int) -> list[list[str]]:
         sheet = self._sheets[name]

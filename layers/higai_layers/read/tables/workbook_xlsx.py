@@ -17,6 +17,7 @@ from higai_layers import limits
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at
 from higai_layers.read.archive import open_zip
+from higai_layers.read.tables.cell_looks import Looks
 from higai_layers.read.tables.header import SAMPLE_ROWS, Rows
 from higai_layers.read.tables.sheet_cells import ERROR_CELL, Flaw, Merge, Sheet, placed_merges
 from higai_layers.read.tables.workbook_values import value_text
@@ -92,12 +93,14 @@ class XlsxBook:
     def read(self, name: str, label: str) -> Sheet:
         texts: dict[int, dict[int, str]] = defaultdict(dict)
         special = []
+        styled: dict[tuple[int, int], list[int]] = defaultdict(list)
         with self._parser(name) as parser:
             for _, cells in parser.parse():
                 for cell in cells:
                     text = self._text(name, cell)
                     if text:
                         texts[cell["column"] - 1][cell["row"] - 1] = text
+                        styled[cell["column"] - 1, cell["style_id"]].append(cell["row"])
                     if "formula" in cell or cell["data_type"] == "e":
                         special.append(cell)
         uncalculated = self._uncalculated(special)
@@ -107,7 +110,16 @@ class XlsxBook:
         flaws = _flaws((_NO_STORED_VALUE, uncalculated), (ERROR_CELL, errors))
         table = _as_table(texts, label)
         merges = placed_merges(_merges(parser), table)
-        return Sheet(label, table, merges=merges, hidden_rows=_hidden_rows(parser), flaws=flaws)
+        return Sheet(
+            label, table, merges=merges, hidden_rows=_hidden_rows(parser), flaws=flaws, looks=self._looks(styled)
+        )
+
+    def _looks(self, styled: dict[tuple[int, int], list[int]]) -> Looks:
+        looks = Looks()
+        for (column, style), rows in styled.items():
+            font = self._book._fonts[self._book._cell_styles[style or 0].fontId]
+            looks.add(column, rows, self._formats[style], is_struck=bool(font.strike))
+        return looks
 
     @contextmanager
     def _parser(self, name: str) -> Iterator[Any]:
