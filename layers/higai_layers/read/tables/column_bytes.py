@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from higai_layers.arrays import Array
+from higai_layers.arrays import Array, Bools
 
 
 def text_bytes(chunk: pa.StringArray) -> Array:
@@ -13,6 +13,16 @@ def text_bytes(chunk: pa.StringArray) -> Array:
         return np.zeros(0, dtype=np.uint8)
     offsets = np.frombuffer(offset_buffer, dtype=np.int32, count=chunk.offset + len(chunk) + 1)
     return np.frombuffer(text_buffer, dtype=np.uint8)[offsets[chunk.offset] : offsets[-1]]
+
+
+def starts_with_digit(chunk: pa.StringArray) -> Bools:
+    """An empty cell answers as the next one does, so this only narrows a search."""
+    text = text_bytes(chunk)
+    if not len(text):
+        return np.zeros(len(chunk), dtype=bool)
+    starts = np.frombuffer(chunk.buffers()[1], dtype=np.int32, count=chunk.offset + len(chunk))[chunk.offset :]
+    first_bytes = text.take(starts - starts[0], mode="clip")
+    return (first_bytes >= ord("0")) & (first_bytes <= ord("9"))
 
 
 def holds_only_figures(column: pa.ChunkedArray) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pyarrow as pa
 
-from higai_layers.arrays import Bools, Floats, Ints
+from higai_layers.arrays import Array, Bools, Floats, Ints
 from higai_layers.read.numbers import categories
 from higai_layers.read.tables.row_sums import FEWEST_ROWS_OF_A_SUM, is_beyond_chance, signs_of_a_sum
 
@@ -31,7 +31,7 @@ def find_hidden_totals(values: Floats, keys: Sequence[pa.Array], is_sparse: Bool
     return np.unique(np.concatenate(found))
 
 
-def _is_same(first: Floats, second: Floats) -> Bools:
+def _is_same(first: Array, second: Array) -> Bools:
     return np.isclose(first, second, rtol=_FLOAT_ERROR, atol=0)
 
 
@@ -120,4 +120,4 @@ def _sums_of_groups(values: Floats, group: Ints, labels: Sequence[Ints], is_spar
 def _is_label_of(label: Ints, found: Ints, among: Bools) -> bool:
     """Whether these rows have one label, which few others have."""
     has_label = (label == label[found[0]]) & among
-    return bool(has_label[found].all()) and np.count_nonzero(has_label) < 2 * len(found)
+    return bool(has_label[found].all() and np.count_nonzero(has_label) < 2 * len(found))

@@ -13,7 +13,7 @@ from higai_layers.messages import Message
 from higai_layers.notices import Notices
 from higai_layers.read.numbers import categories, matches, tidy, to_bools, to_numbers
 from higai_layers.read.table import Table
-from higai_layers.read.tables.column_bytes import holds_only_figures
+from higai_layers.read.tables.column_bytes import holds_only_figures, starts_with_digit
 from higai_layers.read.tables.column_roles import bare_heading, is_amount, is_property, is_remarks
 from higai_layers.read.tables.hidden_totals import ROWS_SEARCHED, combined
 
@@ -77,7 +77,11 @@ class OddRows:
         for name, following in zip(self.table.names, self.table.names[1:], strict=False):
             if name not in self._amounts or not is_remarks(following):
                 continue
-            found = np.flatnonzero(matches(self.table.data[following], r"^\d{3}(\.\d+)?$"))
+            remarks = self.table.data[following]
+            found = np.flatnonzero(np.concatenate([starts_with_digit(chunk) for chunk in remarks.chunks]))
+            if not len(found):
+                continue
+            found = found[matches(remarks.take(found), r"^\d{3}(\.\d+)?$")]
             found = found[matches(self.table.data[name].take(found), r"^[1-9]\d?$")]
             message = Message(
                 "table.split_numbers",
