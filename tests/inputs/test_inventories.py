@@ -44,7 +44,7 @@ def test_km_by_mesh_in_long_and_wide_tables(tmp_path):
     assert long["z"]["a_quantity"].tolist() == approx([3 * 3 / 8, 3 / 8 + 2, 0, 3.5], rel=1e-4)
     classes = {"CIP100": {"material": "CIP", "diameter_mm": 100}, "VP75": {"material": "VP", "diameter_mm": 75}}
     keys = {"mesh": "500m", "length": {"unit": "m"}, "quantities": classes}
-    assert "blank: 1 feature (first: row 3)" in refusal(assess, tmp_path / "wide.csv", asset=LEDGER, **keys)
+    assert "row 3, column 'VP75': a blank" in refusal(assess, tmp_path / "wide.csv", asset=LEDGER, **keys)
     assert total(assess(tmp_path / "wide.csv", asset=LEDGER, values={"length": {"": 0}}, **keys)) == approx(total(long))
 
 
@@ -126,3 +126,17 @@ def test_where_may_ask_for_the_rows_of_totals(tmp_path):
         result = higai.run(higai.Assessment(scenarios=scenarios, assets={"a": poles | keys}))
         assert result.summary["quantity"].tolist() == [8]
         assert len(result["s"]["a"]) == (2 if keys else 3)
+
+
+def test_a_row_with_no_mesh_code_may_be_skipped_or_filtered_out():
+    table = pd.DataFrame({"mesh_code": ["53394505", None, "53394506"], "kind": ["a", "b", "a"], "count": [3, 4, 5]})
+
+    def run(**keys):
+        assets = {"a": {**POLES, "data": table, "mesh": "1km", **keys}}
+        return higai.run(higai.Assessment(scenarios={"s": {"intensity": 6, "pl": 0}}, assets=assets))["s"]
+
+    assert "is not a mesh code" in refusal(run)
+    assert run(where={"kind": "a"})["a"]["quantity"].tolist() == [3, 5]
+    skipped = run(unknown="skip")
+    assert skipped["a"]["unassessed"].tolist() == [0, 4, 0]
+    assert skipped["reconciliation"]["fate"].tolist() == ["used", "no_position"]

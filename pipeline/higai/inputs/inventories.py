@@ -24,6 +24,7 @@ from higai_layers.read.cells.mesh_table import read_mesh_table
 from higai_layers.read.features import open_table
 from higai_layers.read.layer import BATCH_SIZE, Batch, Layer
 from higai_layers.read.names import matching_columns, unique_names
+from higai_layers.read.numbers import is_blank, tidy
 from higai_layers.read.source import ReadContext
 from higai_layers.read.table import Table, with_number_types
 from higai_layers.read.zones import Zones
@@ -49,10 +50,27 @@ class InventoryReader:
         """The rows as a layer, each with its cell as its geometry."""
         spec = self.spec
         source = spec.source(self.folder, self.place)
-        cells = read_mesh_table(source, self.reading, level=spec.mesh, code=spec.code, hints=hints)
+        uncoded: list[Table] = []
+
+        def choose_rows(table: Table, code_column: str) -> Bools:
+            is_wanted = self._wanted_rows(table)
+            lacks_code = is_wanted & is_blank(tidy(table.column(code_column)))
+            if spec.unknown == "error" or (lacks_code == is_wanted).all():
+                return is_wanted
+            uncoded.append(table.take(lacks_code))
+            return is_wanted & ~lacks_code
+
+        cells = read_mesh_table(
+            source, self.reading, level=spec.mesh, code=spec.code, hints=hints, choose_rows=choose_rows
+        )
         lon, lat = cells.grid.corners(cells.keys)
         batch = Batch(cells.table, wkb.quadrilaterals(lon, lat))
-        return self._as_layer(batch.take(self._wanted_rows(cells.table)), most_features=BATCH_SIZE)
+        if cells.is_drawn:
+            batch = batch.take(self._wanted_rows(cells.table))
+        for table in uncoded:
+            batch = Batch.join([batch, Batch(table, pa.nulls(len(table), batch.geometry.type))])
+            batch = batch.take(np.argsort(batch.table.rows))
+        return self._as_layer(batch, most_features=BATCH_SIZE)
 
     def by_zone(self, hints: list[str], all_zones: Mapping[str, Zones]) -> tuple[Layer, Spread]:
         """The rows as a layer, and what shares each out over its zone."""

@@ -51,16 +51,20 @@ def read_mesh_table(
     hints: Sequence[str] = (),
     likely_level: str | None = None,
     published_level: Callable[[Table], str | None] | None = None,
+    choose_rows: Callable[[Table, str], Bools] | None = None,
 ) -> MeshTable:
     """If neither `level` nor the file itself settles ten-digit codes, `published_level` may know the table's layout.
 
-    Failing that, they are of `likely_level`.
+    Failing that, they are of `likely_level`. `choose_rows` is given a table and its column of codes, before any
+    code is checked.
     """
     if not is_table(source):
         return _from_polygons(source, reading, level=level, code=code)
     code_hints = [code] if code else CODE_NAMES
     table = open_table(source, reading, [*hints, *code_hints])
     code_name = require_code_column(table, code)
+    if choose_rows:
+        table = table.take(choose_rows(table, code_name))
     own_level = _level_in_preamble(table)
     _refuse_other_level(table, stated=level, own=own_level)
     level = level or own_level
