@@ -105,6 +105,7 @@ class Feedback(core.QgsProcessingFeedback):
     def __init__(self, *, cancels):
         super().__init__()
         self.stages = []
+        self.warnings = []
         self.cancels = cancels
 
     def setProgressText(self, text):
@@ -112,16 +113,22 @@ class Feedback(core.QgsProcessingFeedback):
         if self.cancels:
             self.cancel()
 
+    def pushWarning(self, text):
+        self.warnings.append(text)
 
-def plugin(archive, calls):
+
+def plugin(archive, calls, translation="", variables="{}"):
+    core.QgsApplication.setTranslation(translation)
+    os.environ.update(json.loads(variables))
     folder = Path(archive).parent
     loaded = install_plugin(archive, folder)
     metadata = configparser.ConfigParser()
-    metadata.read(folder / "higai_qgis" / "metadata.txt")
+    metadata.read(folder / "higai_qgis" / "metadata.txt", encoding="utf-8")
     algorithms = application.processingRegistry().providerById("higai").algorithms()
     found = {
         "provider": metadata["general"]["hasProcessingProvider"],
         "labels": {algorithm.id(): parameter_labels(algorithm) for algorithm in algorithms},
+        "names": {algorithm.id(): algorithm.displayName() for algorithm in algorithms},
         "runs": [run_algorithm(name, parameters) for name, parameters in json.loads(calls)],
     }
     loaded.unload()
@@ -147,8 +154,10 @@ def parameter_labels(algorithm):
 
 def run_algorithm(name, parameters):
     import processing
+    from processing.core.ProcessingConfig import ProcessingConfig
 
     feedback = Feedback(cancels=parameters.pop("cancel", False))
+    ProcessingConfig.settings["HIGAI_PROGRAM"].value = parameters.pop("program", "")
     opened = core.QgsProject.instance()
     context = core.QgsProcessingContext()
     context.setProject(opened)
@@ -159,7 +168,7 @@ def run_algorithm(name, parameters):
     except core.QgsProcessingException as failure:
         error = f"{failure} {feedback.textLog()}"
     layers = [describe(layer) for layer in opened.mapLayers().values()]
-    return {"error": error, "stages": feedback.stages, "layers": layers}
+    return {"error": error, "stages": feedback.stages, "warnings": feedback.warnings, "layers": layers}
 
 
 ACTIONS = {"styles": styles, "project": project, "plugin": plugin}

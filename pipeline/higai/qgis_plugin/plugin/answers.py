@@ -28,7 +28,7 @@ class Answers:
         self._folder = folder
 
     def write_assessment(self) -> Path:
-        asset_name = self._model["name"].split(".")[-1]
+        asset_name = self._model["asset_name"]
         lines = _toml_table("scenarios.scenario", self._scenario())
         lines += _toml_table(f"assets.{asset_name}", self._asset())
         zone_features = self._features("ZONES")

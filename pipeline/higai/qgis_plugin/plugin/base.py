@@ -19,10 +19,10 @@ from qgis.core import (
 )
 
 from .program import run_higai
-from .settings import TEXTS
+from .settings import LAYER_NAMES, TEXTS
 
-# The choices of report, with their language codes. A language goes by its own name.
-_REPORT_LANGUAGES = {TEXTS["no_report"]: None, "日本語": "ja", "English": "en"}
+# The choices of report, with their language codes.
+_REPORT_LANGUAGES = {TEXTS["no_report"]: None, "日本語": "ja", TEXTS["english"]: "en"}
 
 
 class HigaiAlgorithm(QgsProcessingAlgorithm):
@@ -37,6 +37,10 @@ class HigaiAlgorithm(QgsProcessingAlgorithm):
 
     def output_folder(self, parameters: Any, context: Any) -> Path:
         return Path(self.parameterAsString(parameters, "OUTPUT", context))
+
+    def shown_names(self) -> dict[str, str]:
+        """For QGIS's list of layers, by the name in the results. The user's own names stay as they are."""
+        return {"mesh": LAYER_NAMES["mesh"]}
 
     def assess(self, assessment: Path, folder: Path, parameters: Any, context: Any, feedback: Any) -> dict[str, str]:
         """Run the file, and write the report if one is asked for. There are no outputs if the user cancels."""
@@ -58,10 +62,12 @@ class HigaiAlgorithm(QgsProcessingAlgorithm):
         """Runs on the main thread, where layers must be made."""
         if self._results is None:
             return {}
+        shown = self.shown_names()
         for scenario in _scenario_names(self._results):
             path = self._results / f"{scenario}.gpkg"
             for name in _map_layer_names(path):
-                layer = QgsVectorLayer(f"{path}|layername={name}", f"{scenario}: {name}", "ogr")
+                title = f"{shown.get(scenario, scenario)}: {shown.get(name, name)}"
+                layer = QgsVectorLayer(f"{path}|layername={name}", title, "ogr")
                 _load_on_completion(layer, name, context)
         return {}
 

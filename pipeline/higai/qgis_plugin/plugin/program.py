@@ -14,11 +14,13 @@ from typing import Any
 from processing.core.ProcessingConfig import ProcessingConfig
 from qgis.core import QgsProcessingException
 
-from .settings import COMMAND, TEXTS
+from .settings import COMMAND, LANGUAGE, TEXTS, WARNING_STARTS
 
 PROGRAM_SETTING = "HIGAI_PROGRAM"
-# QGIS points these at its own Python, GDAL and PROJ, which would break higai's.
-_QGIS_VARIABLES = ("PYTHON", "GDAL_", "PROJ_", "GEOTIFF_", "QT_", "MPL")
+# Variables that start so are meant for QGIS's own libraries, and would break higai's or change what they read.
+_PYTHON_VARIABLES = ("PYTHON", "__PYVENV_", "QT_", "MPL")
+_GDAL_VARIABLES = ("GDAL_", "OGR_", "OSR_", "CPL_", "GEOTIFF_", "GTIFF_", "SHAPE_ENCODING")
+_QGIS_VARIABLES = (*_PYTHON_VARIABLES, *_GDAL_VARIABLES, "PROJ_")
 _PROGRESS_START = '{"stage"'
 # How long a cancellation may go unnoticed.
 _WAIT_S = 0.1
@@ -34,7 +36,7 @@ def run_higai(arguments: list[str], feedback: Any) -> bool:
         message = "\n".join(printed) or TEXTS["failed"].format(status=process.returncode)
         raise QgsProcessingException(message)
     for line in printed:
-        if line.startswith("Warning"):
+        if line.startswith(WARNING_STARTS):
             feedback.pushWarning(line)
         else:
             feedback.pushConsoleInfo(line)
@@ -51,9 +53,14 @@ def _command() -> list[str]:
     return [shutil.which("higai") or "higai"]
 
 
-def _start(arguments: list[str]) -> subprocess.Popen[str]:
+def _environment() -> dict[str, str]:
     environment = {name: value for name, value in os.environ.items() if not name.upper().startswith(_QGIS_VARIABLES)}
-    environment.update(HIGAI_PROGRESS="json", PYTHONUTF8="1")
+    # Both ends of the pipe use UTF-8, as CP932 lacks characters that a path or a name may have.
+    environment.update(HIGAI_LANG=LANGUAGE, HIGAI_PROGRESS="json", PYTHONUTF8="1")
+    return environment
+
+
+def _start(arguments: list[str]) -> subprocess.Popen[str]:
     try:
         return subprocess.Popen(
             [*_command(), *arguments],
@@ -62,7 +69,7 @@ def _start(arguments: list[str]) -> subprocess.Popen[str]:
             stderr=subprocess.STDOUT,
             encoding="utf-8",
             errors="replace",
-            env=environment,
+            env=_environment(),
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
     except OSError as error:

@@ -8,6 +8,7 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessing,
+    QgsProcessingException,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
@@ -20,12 +21,12 @@ from qgis.core import (
 
 from .answers import FROM_INTENSITY, MESH_CHOICES, Answers
 from .base import HigaiAlgorithm
-from .settings import TEXTS
+from .settings import LAYER_NAMES, TEXTS
 
 _LAYER_TYPES = {
-    "point": QgsProcessing.TypeVectorPoint,
-    "line": QgsProcessing.TypeVectorLine,
-    "polygon": QgsProcessing.TypeVectorPolygon,
+    "point": QgsProcessing.SourceType.TypeVectorPoint,
+    "line": QgsProcessing.SourceType.TypeVectorLine,
+    "polygon": QgsProcessing.SourceType.TypeVectorPolygon,
 }
 
 
@@ -43,8 +44,8 @@ class RunModel(HigaiAlgorithm):
 
     def shortHelpString(self) -> str:
         lines = [self.model["help"], TEXTS["model_help"]]
-        for key, field in self.model["fields"].items():
-            lines.append(f"{key}: {field['allowed']}")
+        for field in self.model["fields"].values():
+            lines.append(f"{field['label']}: {field['allowed']}")
         return "\n".join(lines)
 
     def createInstance(self) -> RunModel:
@@ -93,16 +94,21 @@ class RunModel(HigaiAlgorithm):
         self.addParameter(_column_choice("ZONE_NAME", TEXTS["zone_name"], layer="ZONES"))
 
     def _add_advanced(self, parameter: Any) -> None:
-        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.FlagAdvanced)
+        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
         self.addParameter(parameter)
+
+    def shown_names(self) -> dict[str, str]:
+        return {**LAYER_NAMES, self.model["asset_name"]: self.model["layer_name"]}
 
     def processAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> dict[str, str]:
         folder = self.output_folder(parameters, context)
-        folder.mkdir(parents=True, exist_ok=True)
-        # Kept beside the results, so that the run can be audited and repeated.
-        inputs = Path(tempfile.mkdtemp(prefix="inputs-", dir=folder))
-        answers = Answers(self, parameters, context, inputs)
-        assessment = answers.write_assessment()
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            # Kept beside the results, so that the run can be audited and repeated.
+            inputs = Path(tempfile.mkdtemp(prefix="inputs-", dir=folder))
+            assessment = Answers(self, parameters, context, inputs).write_assessment()
+        except OSError:
+            raise QgsProcessingException(TEXTS["cannot_write"].format(folder=folder)) from None
         return self.assess(assessment, folder, parameters, context, feedback)
 
 
