@@ -15,6 +15,9 @@ from higai_layers.errors import InputError
 from higai_layers.gdal_setup import add_japanese_grids
 from higai_layers.messages import Message, Text, any_of
 from higai_layers.notices import Notices
+from higai_layers.offline import keep_proj_offline
+
+keep_proj_offline()
 
 add_japanese_grids()
 
@@ -35,7 +38,7 @@ Extent = tuple[float, float, float, float]
 def parse_crs(value: Any, place: Text) -> CRS:
     try:
         return CRS.from_user_input(value)
-    except CRSError:
+    except (CRSError, RecursionError):
         fault = Message(
             "crs.unknown",
             "{place}: {value!r} is not a known CRS. Give an EPSG code, such as 'EPSG:6676'.",

@@ -16,7 +16,20 @@ ARCHIVE_RATIO_FROM_BYTES = 100 * 1024**2
 RASTER_CELLS = 10**11
 RASTER_BLOCK_CELLS = 250_000_000
 MADE_CELLS = 20_000_000
-PIECES_PER_BATCH = 100_000_000
+# A batch with more pieces is worked through in several runs. One feature cannot be, so it may have more.
+PIECES_AT_ONCE = 2_000_000
+PIECES_PER_FEATURE = 5_000_000
+# A zone or an area that is cut only to find its cells needs less memory for each.
+PIECES_PER_OUTLINE = 10_000_000
+# Of TOML, JSON, XML and geometry collections. Their parsers recurse, and some crash when the stack runs out.
+NESTING_LEVELS = 100
+# A sheet's rows times its filled columns. One that is not mostly blank may have more.
+SHEET_CELLS = 50_000_000
+SHEET_ROWS = 1_048_576
+SHEET_COLUMNS = 16_384
+# A text that is stored once counts for each cell that shows it.
+WORKBOOK_CHARACTERS = 250_000_000
+XLS_CELLS = 20_000_000
 
 
 def refuse_over(size: float, limit: float, place: Text, unit: Message, remedy: Message) -> None:

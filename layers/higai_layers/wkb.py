@@ -37,6 +37,8 @@ _WITH_M = 2000
 # Extended WKB flags Z and M in the top bits instead.
 _EXTENDED_Z_BIT = 31
 _EXTENDED_M_BIT = 30
+# With this bit, a CRS's number follows the type code.
+_EXTENDED_CRS_BIT = 29
 _CODE_MASK = 0xFFFF
 
 _LITTLE_ENDIAN = 1
@@ -122,12 +124,27 @@ def _all_parts(offsets: Ints, data: Array) -> Iterator[tuple[Ints, Ints, Ints]]:
         starts = _next_starts(data, starts, codes, ends=offsets[feature + 1])
 
 
+def part_headers(wkb: pa.Array) -> Iterator[tuple[Ints, Ints, Ints]]:
+    """Feature, type code and count (of parts, rings or vertices) of every geometry and part, in their order."""
+    offsets, data = _offsets_and_bytes(wkb)
+    for feature, starts, codes in _all_parts(offsets, data):
+        counts, _ = _counts_at(data, starts)
+        yield feature, codes, counts
+
+
+def _counts_at(data: Array, starts: Ints) -> tuple[Ints, Ints]:
+    """The number that follows each header, and the position after that."""
+    has_crs = _whole_numbers(data, starts, starts + 1) >> _EXTENDED_CRS_BIT & 1
+    positions = starts + _ORDER_AND_TYPE_BYTES + _COUNT_BYTES * has_crs
+    counts = _whole_numbers(data, starts, np.minimum(positions, len(data) - _COUNT_BYTES))
+    return counts, positions + _COUNT_BYTES
+
+
 def _next_starts(data: Array, starts: Ints, codes: Ints, ends: Ints) -> Ints:
     """A geometry that has parts is followed by the first of them, and any other by whatever comes after it."""
     extra, kinds = np.divmod(codes, _WITH_Z)
     vertex_bytes = _COORDINATE_BYTES * (2 + (extra + 1) // 2)
-    counts = _whole_numbers(data, starts, starts + _ORDER_AND_TYPE_BYTES)
-    following = starts + _HEADER_BYTES[LINE]
+    counts, following = _counts_at(data, starts)
     following += np.where(kinds == POINT, vertex_bytes - _COUNT_BYTES, 0)
     following += np.where((kinds == LINE) | (kinds == _ARC), counts * vertex_bytes, 0)
     rings_left = np.where((kinds == POLYGON) | (kinds == _TRIANGLE), counts, 0)

@@ -13,6 +13,7 @@ from higai_layers.arrays import Floats, Ints, run_starts
 from higai_layers.crs import Projection
 from higai_layers.grid import Grid
 from higai_layers.overlay.parts import Parts
+from higai_layers.overlay.runs import require_room
 from higai_layers.overlay.vertices import GAP, Vertices
 from higai_layers.overlay.zones import ZoneIndex
 
@@ -23,17 +24,26 @@ _LAT = 1
 
 
 def cut_lines(
-    lines: Vertices, projection: Projection, step: float, grids: Sequence[Grid], zones: Sequence[ZoneIndex]
+    lines: Vertices,
+    projection: Projection,
+    step: float,
+    grids: Sequence[Grid],
+    zones: Sequence[ZoneIndex],
+    most_pieces: int,
 ) -> list[Parts]:
     """Lengths in metres. `step` is the longest segment to leave unsplit, in the projection's units."""
     found = []
+    room = most_pieces
     for chunk in lines.chunks(_CHUNK_VERTICES):
-        chunk = _in_lonlat(chunk.densify(step), projection)
-        chunk = _cut_at_cell_edges(chunk, grids)
+        chunk = _in_lonlat(chunk.densify(step, most_pieces), projection)
+        chunk = _cut_at_cell_edges(chunk, grids, room)
         for index in zones:
             segment, fraction = index.crossings(chunk)
             chunk = chunk.insert(segment, fraction)
-        found.append(_merge_neighbours(_measure_segments(chunk, grids, zones)))
+        parts = _merge_neighbours(_measure_segments(chunk, grids, zones))
+        require_room(len(parts.feature), room)
+        room -= len(parts.feature)
+        found.append(parts)
     return found
 
 
@@ -59,16 +69,18 @@ def _grid_axes(grid_number: int) -> tuple[int, int]:
     return column_axis, column_axis + 1
 
 
-def _cut_at_cell_edges(lines: Vertices, grids: Sequence[Grid]) -> Vertices:
+def _cut_at_cell_edges(lines: Vertices, grids: Sequence[Grid], room: int) -> Vertices:
     """The lines with axes for each grid, and a vertex wherever one of those passes a whole number."""
     lon, lat = lines.axes
     for grid in grids:
         lines = lines.with_axes(*grid.position(lon, lat))
+    uncut_count = len(lon)
     for number, grid in enumerate(grids):
         column_axis, row_axis = _grid_axes(number)
         snap_columns, snap_rows = grid.snap
-        lines = lines.cut_at_integers(column_axis, snap_columns)
-        lines = lines.cut_at_integers(row_axis, snap_rows)
+        for axis, snap in ((column_axis, snap_columns), (row_axis, snap_rows)):
+            cut_count = len(lines.feature) - uncut_count
+            lines = lines.cut_at_integers(axis, snap, room - cut_count)
     return lines
 
 

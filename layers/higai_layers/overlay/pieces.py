@@ -1,17 +1,21 @@
 """The table of pieces that every total is summed from."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 import shapely
 
+from higai_layers import limits
 from higai_layers.arrays import Array, Floats, Ints, group_rows
 from higai_layers.grid import NO_CELL, Grid, distinct_cells
+from higai_layers.messages import Message, Text
 from higai_layers.overlay.lines import cut_lines
 from higai_layers.overlay.parts import Parts
 from higai_layers.overlay.points import place_points
 from higai_layers.overlay.polygons import cut_polygons
+from higai_layers.overlay.runs import in_runs
 from higai_layers.overlay.shapes import Shapes, polygon_parts, polygons_in_lonlat
 from higai_layers.overlay.zones import ZoneIndex
 
@@ -42,9 +46,43 @@ class Pieces:
     dimension: Ints
 
 
-def overlay(shapes: Shapes, grids: Sequence[Grid], zones: Sequence[ZoneIndex]) -> Pieces:
-    """Cut features at the cell edges of every grid and the borders of every zone layer."""
-    found = _cut(shapes, grids, zones)
+def _numbered(position: int) -> Message:
+    return Message("overlay.feature_number", "Feature {number} in the layer's order", number=position + 1)
+
+
+def overlay(
+    shapes: Shapes, grids: Sequence[Grid], zones: Sequence[ZoneIndex], place: Callable[[int], Text] = _numbered
+) -> Pieces:
+    """Cut features at the cell edges of every grid and the borders of every zone layer.
+
+    All the pieces are held at once. `place` names a feature that is too large, by its position.
+    """
+
+    def cut_run(features: slice, most_pieces: int) -> list[Parts]:
+        found = _cut(shapes.only(features), grids, zones, most_pieces)
+        return [replace(parts, feature=parts.feature + features.start) for parts in found]
+
+    runs = in_runs(cut_run, len(shapes.dimension), place, limits.PIECES_PER_FEATURE)
+    return _as_pieces(list(chain.from_iterable(runs)), shapes, grids, zones)
+
+
+def overlay_in_runs(
+    shapes: Shapes, grids: Sequence[Grid], zones: Sequence[ZoneIndex], place: Callable[[int], Text] = _numbered
+) -> Iterator[Pieces]:
+    """As `overlay`, in bounded memory: the pieces of one run of features after another, each numbered from 0."""
+
+    def cut_run(features: slice, most_pieces: int) -> Pieces:
+        return overlay_within(shapes.only(features), grids, zones, most_pieces)
+
+    return in_runs(cut_run, len(shapes.dimension), place, limits.PIECES_PER_OUTLINE)
+
+
+def overlay_within(shapes: Shapes, grids: Sequence[Grid], zones: Sequence[ZoneIndex], most_pieces: int) -> Pieces:
+    """As `overlay`, for work under `in_runs`: it gives up rather than make many more pieces than this."""
+    return _as_pieces(_cut(shapes, grids, zones, most_pieces), shapes, grids, zones)
+
+
+def _as_pieces(found: list[Parts], shapes: Shapes, grids: Sequence[Grid], zones: Sequence[ZoneIndex]) -> Pieces:
     feature_size = np.zeros(len(shapes.dimension))
     for parts in found:
         np.add.at(feature_size, parts.feature, parts.size)
@@ -53,6 +91,7 @@ def overlay(shapes: Shapes, grids: Sequence[Grid], zones: Sequence[ZoneIndex]) -
         parts.size = parts.size / feature_size[parts.feature]
     sizeless = np.flatnonzero(feature_size == 0)
     parts = Parts.join([*found, _nowhere(sizeless, grids, zones)])
+    found.clear()
     cell, cell_keys = _number_cells(parts)
     return Pieces(
         feature=parts.feature,
@@ -66,7 +105,7 @@ def overlay(shapes: Shapes, grids: Sequence[Grid], zones: Sequence[ZoneIndex]) -
     )
 
 
-def _cut(shapes: Shapes, grids: Sequence[Grid], zones: Sequence[ZoneIndex]) -> list[Parts]:
+def _cut(shapes: Shapes, grids: Sequence[Grid], zones: Sequence[ZoneIndex], most_pieces: int) -> list[Parts]:
     projection = shapes.projection
     is_reprojected = projection.wkt is not None or any(grid.projection.wkt for grid in grids)
     step_m = STEP_ACROSS_PROJECTIONS_M if is_reprojected else _STEP_M
@@ -75,16 +114,16 @@ def _cut(shapes: Shapes, grids: Sequence[Grid], zones: Sequence[ZoneIndex]) -> l
     if len(shapes.points.feature):
         found.append(place_points(shapes.points, projection, grids, zones))
     if len(shapes.lines.feature):
-        found += cut_lines(shapes.lines, projection, step, grids, zones)
+        found += cut_lines(shapes.lines, projection, step, grids, zones, most_pieces)
     if len(shapes.polygons):
-        polygons, feature = _placed_polygons(shapes, step)
-        found.append(cut_polygons(polygons, feature, grids, zones))
+        polygons, feature = _placed_polygons(shapes, step, most_pieces)
+        found.append(cut_polygons(polygons, feature, grids, zones, most_pieces))
     return found
 
 
-def _placed_polygons(shapes: Shapes, step: float) -> tuple[Array, Ints]:
+def _placed_polygons(shapes: Shapes, step: float, most_steps: int) -> tuple[Array, Ints]:
     """The polygons that their projection reaches, in longitude and latitude, and the feature of each."""
-    polygons = polygons_in_lonlat(shapes.polygons, shapes.projection, step)
+    polygons = polygons_in_lonlat(shapes.polygons, shapes.projection, step, most_steps)
     is_placed = np.isfinite(shapely.bounds(polygons)).all(axis=1)
     return polygon_parts(polygons[is_placed], shapes.polygon_feature[is_placed])
 

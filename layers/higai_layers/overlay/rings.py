@@ -1,12 +1,13 @@
 """Polygon rings as arrays, cut by repeated halving. A hole is a ring of negative area."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import shapely
 
-from higai_layers.arrays import Array, Bools, Floats, Ints, expand, starts_of
-from higai_layers.overlay.vertices import refuse_too_many
+from higai_layers.arrays import Array, Bools, Floats, Ints, expand, run_starts, starts_of
 
 # The two axes.
 EAST = 0
@@ -71,6 +72,24 @@ class Rings:
         vertices = np.repeat(chosen, self.counts)
         return Rings((east[vertices], north[vertices]), self.counts[chosen], self.source[chosen])
 
+    def cut_counts(self, axis: int) -> Floats:
+        """For each ring, about how many pieces `cut_at_integers` adds. The outline passes each cut twice."""
+        floor = np.floor(self.axes[axis])
+        passes = np.abs(floor[self.following()] - floor)
+        return np.add.reduceat(passes, self.starts) / 2
+
+    def in_groups(self, weights: Floats, most_weight: float) -> Iterator["Rings"]:
+        """Runs of rings whose weights add up to about this much."""
+        if weights.sum() <= most_weight:
+            yield self
+            return
+        group_starts = run_starts(np.cumsum(weights) // most_weight)
+        vertex_edges = np.append(self.starts, self.counts.sum())
+        east, north = self.axes
+        for first, last in pairwise([*group_starts, len(weights)]):
+            vertices = slice(vertex_edges[first], vertex_edges[last])
+            yield Rings((east[vertices], north[vertices]), self.counts[first:last], self.source[first:last])
+
     def areas(self) -> Floats:
         """Positive for anticlockwise rings."""
         areas, _ = self.areas_and_moments()
@@ -104,7 +123,6 @@ class Rings:
                 return Rings.join(finished)
             floor = floor[is_wide]
             ceiling = ceiling[is_wide]
-            refuse_too_many((ceiling - floor).sum())
             middle = np.floor((floor + ceiling) / 2)
             rings = rings.select(is_wide)._halve(axis, middle)
 

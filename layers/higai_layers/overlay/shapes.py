@@ -11,6 +11,7 @@ from pyproj import CRS
 from higai_layers import wkb
 from higai_layers.arrays import Array, Bools, Floats, Ints
 from higai_layers.crs import Extent, Projection
+from higai_layers.overlay.runs import require_room
 from higai_layers.overlay.vertices import GAP, Vertices
 from higai_layers.wkb import LINE_DIMENSION, POINT_DIMENSION, POLYGON_DIMENSION
 
@@ -105,6 +106,29 @@ class Shapes:
             polygons=self.polygons[is_polygon_kept],
             polygon_feature=self.polygon_feature[is_polygon_kept],
         )
+
+    def only(self, features: slice) -> "Shapes":
+        """A run of the features, numbered from 0, to be cut."""
+        start, stop = features.start, features.stop
+        if stop - start == len(self.dimension):
+            return self
+        is_polygon_kept = (self.polygon_feature >= start) & (self.polygon_feature < stop)
+        return Shapes(
+            self.projection,
+            self.dimension[features],
+            points=_vertices_of(self.points, features),
+            lines=_vertices_of(self.lines, features),
+            polygons=self.polygons[is_polygon_kept],
+            polygon_feature=self.polygon_feature[is_polygon_kept] - start,
+        )
+
+
+def _vertices_of(vertices: Vertices, features: slice) -> Vertices:
+    # The last vertex of a line starts no segment, and belongs to the feature before it.
+    owner = np.maximum.accumulate(vertices.feature)
+    first, last = np.searchsorted(owner, [features.start, features.stop])
+    kept = vertices.select(slice(first, last))
+    return Vertices(kept.axes, np.where(kept.feature == GAP, GAP, kept.feature - features.start))
 
 
 def _are_all_usable(simple: wkb.SimpleCoordinates, projection: Projection) -> bool:
@@ -201,10 +225,11 @@ def polygon_parts(geometries: Array, owner: Ints) -> tuple[Array, Ints]:
     return parts[is_polygon], owner[is_polygon]
 
 
-def polygons_in_lonlat(polygons: Array, projection: Projection, step: float) -> Array:
+def polygons_in_lonlat(polygons: Array, projection: Projection, step: float, most_steps: float = np.inf) -> Array:
     """Edges stay where they were drawn: those longer than `step` are split before they are transformed."""
     west, south, east, north = shapely.bounds(polygons).T
     is_large = np.maximum(east - west, north - south) > step
+    require_room(shapely.length(polygons[is_large]).sum() / step, most_steps)
     polygons = polygons.copy()
     polygons[is_large] = shapely.segmentize(polygons[is_large], step)
     if projection.wkt is None:

@@ -10,7 +10,8 @@ import pyarrow.compute as pc
 from higai_layers.arrays import Bools, Ints, distinct, divide, expand, starts_of, sum_by
 from higai_layers.crs import Projection
 from higai_layers.grid import NO_CELL, Grid
-from higai_layers.overlay.pieces import Pieces, overlay
+from higai_layers.overlay.pieces import Pieces, overlay_within
+from higai_layers.overlay.runs import require_room
 from higai_layers.overlay.shapes import Shapes
 from higai_layers.overlay.zones import ZoneIndex
 from higai_layers.surface import Surface, densities_per_m2
@@ -24,15 +25,17 @@ class Spread:
     outlines: pa.Array
     weights: Surface
 
-    def cut(self, codes: pa.Array, grids: Sequence[Grid], zones: Sequence[ZoneIndex]) -> tuple[Pieces, Bools]:
+    def cut(
+        self, codes: pa.Array, grids: Sequence[Grid], zones: Sequence[ZoneIndex], most_pieces: int
+    ) -> tuple[Pieces, Bools]:
         """The rows' pieces, and which rows lie in a zone with no weight. Those get no cell."""
         # Each outline is cut once, however many rows name it.
         named, outline_of_row = distinct(self._outline_numbers(codes))
         shapes = Shapes.from_wkb(self.outlines.take(named), Projection())
-        pieces = overlay(shapes, [*grids, self.weights.grid], zones)
+        pieces = overlay_within(shapes, [*grids, self.weights.grid], zones, most_pieces)
         pieces, is_weightless = self._weighted(pieces)
         lacks_weight = is_weightless & (pieces.size > 0)
-        return _copied_to_rows(pieces, outline_of_row), lacks_weight[outline_of_row]
+        return _copied_to_rows(pieces, outline_of_row, most_pieces), lacks_weight[outline_of_row]
 
     def _outline_numbers(self, codes: pa.Array) -> Ints:
         numbers = pc.index_in(codes.cast(pa.string()), pa.array(self.codes))
@@ -64,11 +67,12 @@ class Spread:
         return weighted, is_weightless
 
 
-def _copied_to_rows(pieces: Pieces, outline_of_row: Ints) -> Pieces:
+def _copied_to_rows(pieces: Pieces, outline_of_row: Ints, most_pieces: int) -> Pieces:
     """For each row, the pieces of its outline that have a share."""
     kept = np.flatnonzero(pieces.share > 0)
     by_outline = kept[np.argsort(pieces.feature[kept], kind="stable")]
     piece_counts = np.bincount(pieces.feature[kept], minlength=len(pieces.size))
+    require_room(piece_counts[outline_of_row].sum(), most_pieces)
     row, offset = expand(piece_counts[outline_of_row])
     first_of_row = starts_of(piece_counts)[outline_of_row]
     piece = by_outline[first_of_row[row] + offset]

@@ -6,21 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from higai_layers import limits
 from higai_layers.arrays import Array, Bools, Floats, Ints, expand
-from higai_layers.messages import Message
+from higai_layers.overlay.runs import require_room
 
 GAP = -1
-
-_BATCH = Message("overlay.batch", "One batch of features")
-_PIECES = Message("overlay.pieces", "pieces")
-_FEWER_PIECES = Message(
-    "overlay.fewer_pieces", "Check the layer's CRS and the grid's cell size, or lower the batch size."
-)
-
-
-def refuse_too_many(pieces: float) -> None:
-    limits.refuse_over(pieces, limits.PIECES_PER_BATCH, _BATCH, unit=_PIECES, remedy=_FEWER_PIECES)
 
 
 @dataclass
@@ -70,23 +59,23 @@ class Vertices:
             axes.append(grown)
         return Vertices(axes, self.feature[original])
 
-    def densify(self, step: float) -> "Vertices":
+    def densify(self, step: float, most_pieces: float = np.inf) -> "Vertices":
         """Split segments evenly until none spans more than `step` on either of the first two axes."""
         east, north = self.axes[:2]
         span = np.maximum(np.abs(np.diff(east)), np.abs(np.diff(north)))
         long_segments = np.flatnonzero((span > step) & self.is_drawn)
         part_counts = np.ceil(span[long_segments] / step)
-        refuse_too_many(part_counts.sum())
+        require_room(part_counts.sum(), most_pieces)
         run, offset = expand(part_counts.astype(np.int64) - 1)
         fraction = (offset + 1) / part_counts[run]
         return self.insert(long_segments[run], fraction)
 
-    def cut_at_integers(self, axis: int, snap: float) -> "Vertices":
+    def cut_at_integers(self, axis: int, snap: float, most_pieces: float = np.inf) -> "Vertices":
         """Add a vertex wherever an axis passes a whole number by more than `snap`."""
-        segment, fraction = self._integer_crossings(self.axes[axis], snap)
+        segment, fraction = self._integer_crossings(self.axes[axis], snap, most_pieces)
         return self.insert(segment, fraction)
 
-    def _integer_crossings(self, values: Floats, snap: float) -> tuple[Ints, Floats]:
+    def _integer_crossings(self, values: Floats, snap: float, most_pieces: float) -> tuple[Ints, Floats]:
         floor = np.floor(values + snap)
         ceiling = np.ceil(values - snap)
         # A segment crosses the whole numbers between its lower floor and its higher ceiling.
@@ -94,7 +83,7 @@ class Vertices:
         cut_counts = np.maximum(ceiling[:-1], ceiling[1:]) - lower_floor - 1
         crossing = np.flatnonzero((cut_counts > 0) & self.is_drawn)
         cut_counts = cut_counts[crossing]
-        refuse_too_many(cut_counts.sum())
+        require_room(cut_counts.sum(), most_pieces)
 
         run, offset = expand(cut_counts.astype(np.int64))
         segment = crossing[run]

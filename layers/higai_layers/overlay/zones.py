@@ -11,6 +11,7 @@ from higai_layers.mesh import SNAP_DEG
 from higai_layers.overlay.borders import NO_LABEL, Borders
 from higai_layers.overlay.crossings import border_crossings
 from higai_layers.overlay.lattice import Segments
+from higai_layers.overlay.runs import require_room
 from higai_layers.overlay.shapes import polygon_parts
 from higai_layers.overlay.vertices import Vertices
 
@@ -21,6 +22,7 @@ _NUDGE_LAT = SNAP_DEG * 1.618033988749895
 _OTHER_NUDGES = ((-_NUDGE_LON, -_NUDGE_LAT), (_NUDGE_LON, -_NUDGE_LAT), (-_NUDGE_LON, _NUDGE_LAT))
 # Prepared geometries build their indexes on first use, which two threads of one worker must not do at once.
 _PREPARED = threading.Lock()
+_REGIONS_AT_ONCE = 64
 
 
 class SplitPolygons(NamedTuple):
@@ -63,13 +65,13 @@ class ZoneIndex:
         """Segments and fractions at which the lines meet a border, in order along them."""
         return border_crossings(lines, self._borders)
 
-    def split(self, polygons: Array) -> SplitPolygons:
+    def split(self, polygons: Array, most_parts: float = np.inf) -> SplitPolygons:
         """Parts of polygons by zone.
 
         What lies outside is given as the whole polygon minus its parts, which needs no union of zones.
         """
         zone, near_border = self._zone_unless_near_border(polygons)
-        region, member, is_inside = self._regions_met(polygons, near_border)
+        region, member, is_inside = self._regions_met(polygons, near_border, most_parts)
         zone[member[is_inside]] = self.zone[region[is_inside]]
 
         region = region[~is_inside]
@@ -97,12 +99,24 @@ class ZoneIndex:
         zone[near_border] = self.outside
         return zone, near_border
 
-    def _regions_met(self, polygons: Array, chosen: Ints) -> tuple[Ints, Ints, Bools]:
+    def _regions_met(self, polygons: Array, chosen: Ints, most_pairs: float) -> tuple[Ints, Ints, Bools]:
         """Pairs of a region and a chosen polygon that meet, and whether the polygon is wholly inside."""
         with _PREPARED:
             shapely.prepare(self.polygons)
             tree = shapely.STRtree(polygons[chosen])
-            region, index = tree.query(self.polygons, predicate="intersects")
+            region, index = self._pairs(tree, most_pairs)
             member = chosen[index]
             is_inside = shapely.contains_properly(self.polygons[region], polygons[member])
         return region, member, is_inside
+
+    def _pairs(self, tree: shapely.STRtree, most_pairs: float) -> Ints:
+        """A row of regions, and one of the tree's polygons that they meet. Asked in steps, so as to stop in time."""
+        found = [np.empty((2, 0), dtype=np.int64)]
+        pair_count = 0
+        for start in range(0, len(self.polygons), _REGIONS_AT_ONCE):
+            pairs = tree.query(self.polygons[start : start + _REGIONS_AT_ONCE], predicate="intersects")
+            pairs[0] += start
+            pair_count += pairs.shape[1]
+            require_room(pair_count, most_pairs)
+            found.append(pairs)
+        return np.concatenate(found, axis=1)

@@ -14,6 +14,7 @@ from higai_layers.arrays import Floats
 from higai_layers.crs import JGD2011, parse_crs
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at, listing
+from higai_layers.nesting import geometry_too_deep, is_deep_wkt
 from higai_layers.read import angles
 from higai_layers.read.axes import MOST_LATITUDE_DEG, MOST_LONGITUDE_DEG, Axis, east_and_north, look_like_degrees
 from higai_layers.read.coordinate_names import COORDINATE_NAMES, coordinate_columns, line_columns
@@ -123,6 +124,7 @@ def _straight_lines(start: Points, end: Points) -> pa.Array:
 def _from_wkt(table: Table, name: str) -> pa.Array:
     column = table.column(name).cast(pa.string())
     blank = is_blank(tidy(column))
+    table.refuse(is_deep_wkt(column), name, geometry_too_deep())
     text = np.where(blank, None, column.to_numpy(zero_copy_only=False))
     try:
         geometries = shapely.from_wkt(text, on_invalid="ignore")

@@ -1,6 +1,7 @@
 """XML with no entities, no outside references and a limit on size."""
 
 import re
+from itertools import chain
 from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError
 
@@ -10,6 +11,7 @@ from defusedxml.ElementTree import fromstring
 from higai_layers import limits
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at, listing
+from higai_layers.nesting import too_deep
 from higai_layers.notices import Notices
 from higai_layers.read.text import decode, read_bytes
 
@@ -33,6 +35,16 @@ def read_xml(path: Path, notices: Notices | None = None, subject: str | None = N
     names out of public files leaves such faults, and there is only one way to mend them. `subject` heads that
     notice, so that many files can share one; by default it is the file's name.
     """
+    root = _parsed(path, notices, subject)
+    level = [root]
+    for _ in range(limits.NESTING_LEVELS):
+        level = list(chain.from_iterable(level))
+    if level:
+        raise InputError(at(path.name, too_deep()))
+    return root
+
+
+def _parsed(path: Path, notices: Notices | None, subject: str | None) -> Element:
     text = _read_without_declaration(path)
     try:
         return fromstring(text)

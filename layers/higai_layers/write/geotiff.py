@@ -9,6 +9,7 @@ import numpy as np
 
 from higai_layers import limits
 from higai_layers.arrays import Floats, Ints, run_starts
+from higai_layers.characters import writable
 from higai_layers.gdal_setup import open_raster
 from higai_layers.grid import Grid, rows_and_columns
 from higai_layers.messages import Message
@@ -55,8 +56,8 @@ def write_geotiff(path: Path, grid: Grid, keys: Ints, bands: Mapping[str, Floats
     # GDAL does not report a write that fails as it closes the file, so Python does the writing.
     image = io.BytesIO()
     with open_raster(image, "w", **layout, **_FORMAT) as file:
-        file.update_tags(TIFFTAG_IMAGEDESCRIPTION=description)
-        file.descriptions = tuple(bands)
+        file.update_tags(TIFFTAG_IMAGEDESCRIPTION=writable(description))
+        file.descriptions = tuple(map(writable, bands))
         for cells in _cells_by_tile(row, column, width):
             _write_tile(file, row[cells], column[cells], values[:, cells])
     with replacing(path) as draft:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, tostring
 
+from higai_layers.characters import writable
 from higai_layers.legend import Legend
 from higai_layers.wkb import LINE_DIMENSION, POINT_DIMENSION, POLYGON_DIMENSION
 from higai_layers.write.geopackage import quoted
@@ -72,7 +73,7 @@ def child(parent: Element, tag: str, text: str | None = None, **attributes: obje
 
 
 def document_text(root: Element) -> str:
-    return "<!DOCTYPE qgis>\n" + tostring(root, encoding="unicode")
+    return "<!DOCTYPE qgis>\n" + writable(tostring(root, encoding="unicode"))
 
 
 def qml(style: Style) -> str:

@@ -2,15 +2,19 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Mapping
 
 from higai.language import of_files
+from higai_layers.characters import UNWRITABLE, writable
 from higai_layers.messages import Text
 
 # The lines of one TOML table. A blank line stands between two blocks.
 Block = list[str]
 
 _BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
+# A doubled backslash is matched too, so that its second half starts no escape.
+_JSON_ESCAPE_OR_UNWRITABLE = re.compile(rf"\\[\\bfnrt]|\\u00[01][0-9a-f]|{UNWRITABLE.pattern}")
 _MOST_NAME_CHARACTERS = 50
 
 
@@ -21,9 +25,18 @@ def quoted(value: object) -> str:
     { path = ["a.csv"], "管種" = 1 }
     """
     if not isinstance(value, Mapping):
-        return json.dumps(value, ensure_ascii=False)
+        return _JSON_ESCAPE_OR_UNWRITABLE.sub(_escaped, json.dumps(value, ensure_ascii=False))
     entries = [line(key, entry) for key, entry in value.items()]
     return "{ " + ", ".join(entries) + " }"
+
+
+def _escaped(found: re.Match[str]) -> str:
+    """In the long form, which is never taken for a backslash in a Windows path. TOML has none for a surrogate."""
+    if found[0] == "\\\\":
+        return found[0]
+    character = json.loads(f'"{found[0]}"')
+    is_surrogate = unicodedata.category(character) == "Cs"
+    return writable(character) if is_surrogate else f"\\U{ord(character):08X}"
 
 
 def _key(name: str) -> str:
@@ -39,11 +52,11 @@ def line(key: str, value: object, remark: Text | None = None) -> str:
 
 def comment(text: Text) -> str:
     """A remark on a line of its own, or a line that is switched off."""
-    return f"# {of_files().render(text)}"
+    return "# " + " ".join(writable(of_files().render(text)).splitlines())
 
 
 def on_one_line(text: Text) -> str:
-    return " ".join(of_files().render(text).split())
+    return " ".join(writable(of_files().render(text)).split())
 
 
 def header(*names: str) -> str:

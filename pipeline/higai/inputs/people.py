@@ -24,7 +24,7 @@ from higai_layers.read.names import fold, matching_columns
 from higai_layers.read.source import ReadContext
 from higai_layers.read.table import Table
 from higai_layers.read.units import stated_unit
-from higai_layers.surface import Surface, densities_per_m2
+from higai_layers.surface import Surface
 
 # People lost to the sea are mentioned from this many, and warned of from this share.
 _NOTED_PEOPLE = 0.5
@@ -225,13 +225,7 @@ class PeopleReader:
 
     def _from_mesh(self, surface: Surface, place: str) -> Floats:
         coverage = Coverage.of(surface, self.source.zones.geometry)
-        pieces = coverage.pieces
-        (cells,) = pieces.cell_keys
-        density_per_m2 = densities_per_m2(surface, cells)[pieces.cell]
-        people = density_per_m2 * pieces.share * pieces.size[pieces.feature]
-
-        in_touched_cells = np.nansum(coverage.amounts)
-        lost = in_touched_cells - np.nansum(people)
+        lost = coverage.touched_amount - np.nansum(coverage.amounts)
         if lost >= _NOTED_PEOPLE:
             message = Message(
                 "people.outside",
@@ -239,9 +233,9 @@ class PeopleReader:
                 "and were left out.",
                 people=lost,
             )
-            is_many = bool(lost > _WARNED_SHARE * in_touched_cells)
+            is_many = bool(lost > _WARNED_SHARE * coverage.touched_amount)
             self.reading.notices.add(self.subject, "outside", message, warning=is_many)
-        return self._where_covered(self._sum_by_zone(pieces.feature, people), coverage, place)
+        return self._where_covered(coverage.amounts, coverage, place)
 
     def _where_covered(self, people: Floats, coverage: Coverage, place: str) -> Floats:
         """A part of a zone's people does not pass for the whole."""

@@ -2,19 +2,32 @@
 
 import re
 import tomllib
+from itertools import accumulate, chain
 from pathlib import Path
 from typing import Any
 
+from higai_layers import limits
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at, sentences
+from higai_layers.nesting import too_deep
 from higai_layers.read.text import read_text
 
 # Literal strings and comments are matched too, so that a double quote inside one starts nothing.
 _STRING_OR_COMMENT = re.compile(r"""'[^'\n]*'|"(?P<double_quoted>[^"\n]*)"|#.*""")
 _STRING_OR_ODD_SPACE = re.compile(r"""(?P<string>'[^'\n]*'|"[^"\n]*")|[\u3000\u00a0]""")
+# Just as TOML reads them, but for running on to the end where one is not closed.
+_ANY_STRING_OR_COMMENT = re.compile(
+    r'"""(?:[^"\\]|\\.|"(?!""))*+"{0,5}'
+    r"|'''(?:[^']|'(?!''))*+'{0,5}"
+    r'|"(?:[^"\\\n]|\\.)*+"?'
+    r"|'[^'\n]*'?|#[^\n]*",
+    re.DOTALL,
+)
+_BRACKET = re.compile(r"[\[\]{}]")
+_LONG_KEY = re.compile(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{limits.NESTING_LEVELS + 1}}}")
 _FILE_NAME = re.compile(r".*\.(\w{2,10}|\*)", re.DOTALL)
-# Backslashes that TOML reads as the writer meant them: doubled, or the escape of a non-ASCII character.
-_MEANT_BACKSLASH = re.compile(r"\\\\|\\u(?!00[0-7])[0-9a-fA-F]{4}")
+# Backslashes that TOML reads as the writer meant them: doubled, the escape of a non-ASCII character, or a long escape.
+_MEANT_BACKSLASH = re.compile(r"\\\\|\\u(?!00[0-7])[0-9a-fA-F]{4}|\\U0000[0-9a-fA-F]{4}")
 _LINE_IN_COMPLAINT = re.compile(r"line (?P<number>\d+)")
 _CHARACTERS_SHOWN = 100
 
@@ -27,11 +40,35 @@ def parse_toml(text: str, label: str) -> dict[str, Any]:
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     text = _STRING_OR_COMMENT.sub(_with_forward_slashes, text)
     text = _STRING_OR_ODD_SPACE.sub(_with_plain_space, text)
+    if _is_written_too_deep(text):
+        raise InputError(at(label, too_deep()))
     try:
-        return tomllib.loads(text)
+        content = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         place = Message("text.line", "{file}, line {line}", file=label, line=_line_number(str(error), text))
         raise InputError(at(place, _syntax_fault(str(error), text))) from None
+    except ValueError:
+        fault = Message("toml.long_number", "a number has thousands of digits. Correct it.")
+        raise InputError(at(label, fault)) from None
+    if _is_too_deep(content):
+        raise InputError(at(label, too_deep()))
+    return content
+
+
+def _is_written_too_deep(text: str) -> bool:
+    """tomllib recurses on brackets, and the memory that it takes grows with the square of a dotted key's length."""
+    bare = _ANY_STRING_OR_COMMENT.sub("_", text)
+    steps = (1 if bracket in "[{" else -1 for bracket in _BRACKET.findall(bare))
+    return any(depth > limits.NESTING_LEVELS for depth in accumulate(steps)) or bool(_LONG_KEY.search(bare))
+
+
+def _is_too_deep(content: dict[str, Any]) -> bool:
+    """Headers, dotted keys and brackets add up."""
+    level: list[Any] = [content]
+    for _ in range(limits.NESTING_LEVELS + 1):
+        members = chain.from_iterable(each.values() if isinstance(each, dict) else each for each in level)
+        level = [member for member in members if isinstance(member, dict | list)]
+    return bool(level)
 
 
 def _with_forward_slashes(found: re.Match[str]) -> str:

@@ -94,8 +94,7 @@ def _note_partly_covered(weights: Surface, zones: Zones, numbers: Ints, notices:
     if not len(numbers):
         return
     coverage = Coverage.of(weights, zones.geometry.take(numbers))
-    has_weight = coverage.share_in(coverage.amounts > 0) > 0
-    is_partly_covered = has_weight & (coverage.missing_share > NEGLIGIBLE_SHARE)
+    is_partly_covered = coverage.has_amount & (coverage.missing_share > NEGLIGIBLE_SHARE)
     codes = np.array(zones.codes)[numbers[is_partly_covered]]
     fault = Message(
         "weights.partly_covered",

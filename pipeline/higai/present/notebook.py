@@ -4,6 +4,7 @@ from html import escape
 
 from higai.formatting import number
 from higai.results.stored import StoredRun
+from higai_layers.characters import writable
 from higai_layers.messages import listing, phrase
 
 
@@ -20,4 +21,4 @@ def totals_html(run: StoredRun) -> str:
     lines = [escape(f"{row.subject}: {row.message}") for row in warnings.itertuples()]
     items = "".join(f"<li>{line}</li>" for line in lines)
     layers = escape(str(phrase("Layers: {names}", names=listing(manifest.layers))))
-    return f"<b>{escape(manifest.title)}</b>{table}<ul>{items}</ul><small>{layers}</small>"
+    return writable(f"<b>{escape(manifest.title)}</b>{table}<ul>{items}</ul><small>{layers}</small>")

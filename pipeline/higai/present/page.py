@@ -9,6 +9,7 @@ from higai.language import Language
 from higai.present.document import Document
 from higai.present.fonts import subset_woff
 from higai.present.page_tables import lay_out
+from higai_layers.characters import writable
 
 # The page shows these, though its source holds only their escapes.
 _ESCAPED_CHARACTERS = "&<>'\""
@@ -17,10 +18,10 @@ _ESCAPED_CHARACTERS = "&<>'\""
 def render_html(document: Document, t: Language) -> str:
     template = _template()
     # The font is cut down to the page's characters, which only a first rendering can tell.
-    without_font = template.render(document=document, t=t, font=b"")
+    without_font = writable(template.render(document=document, t=t, font=b""))
     characters = "".join(set(without_font))
     font = subset_woff(characters + _ESCAPED_CHARACTERS)
-    return template.render(document=document, t=t, font=font)
+    return writable(template.render(document=document, t=t, font=font))
 
 
 def _template() -> jinja2.Template:

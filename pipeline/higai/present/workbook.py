@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 
 from higai.formatting import column_decimals
 from higai.language import Language
 from higai.present.document import Document, ReportTable, is_number
+from higai_layers.characters import writable
 from higai_layers.write.text import save_workbook
 
 # Rows and columns count from 1, as in Excel.
@@ -25,7 +25,7 @@ _HEADER_ROW = 4
 _FIRST_BODY_ROW = 5
 _MOST_FROZEN_COLUMNS = 2
 
-_FORBIDDEN_IN_SHEET_NAME = re.compile(r"[\[\]:*?/\\']")
+_FORBIDDEN_IN_SHEET_NAME = re.compile(r"[\[\]:*?/\\'\t\n\r]")
 # openpyxl numbers a repeated name, which needs room within Excel's 31 characters.
 _MOST_NAME_CHARACTERS = 28
 _FORMULA_STARTS = ("=", "+", "-", "@")
@@ -49,9 +49,9 @@ def write_workbook(document: Document, path: Path, t: Language) -> None:
     book = Workbook()
     book.remove(book.active)
     book.properties.creator = "higai"
-    book.properties.title = ILLEGAL_CHARACTERS_RE.sub("", document.title)
+    book.properties.title = writable(document.title)
     for name, table in document.sheets:
-        allowed_name = _FORBIDDEN_IN_SHEET_NAME.sub("_", name)
+        allowed_name = _FORBIDDEN_IN_SHEET_NAME.sub("_", writable(name))
         sheet = book.create_sheet(allowed_name[:_MOST_NAME_CHARACTERS])
         _write_title(sheet, document, table, t)
         _write_groups(sheet, table)
@@ -70,7 +70,7 @@ def _put(sheet: Any, row: int, column: int, value: Any) -> Any:
     if is_number(value):
         return sheet.cell(row, column, value if math.isfinite(value) else None)
     text = str(value)
-    cell = sheet.cell(row, column, ILLEGAL_CHARACTERS_RE.sub("\ufffd", text))
+    cell = sheet.cell(row, column, writable(text))
     cell.data_type = "s"
     cell.quotePrefix = text.startswith(_FORMULA_STARTS)
     return cell

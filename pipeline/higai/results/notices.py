@@ -8,7 +8,9 @@ import pyarrow as pa
 
 from higai.language import JAPANESE
 from higai.recognition import recognise
+from higai_layers.characters import encodable
 from higai_layers.messages import Message
+from higai_layers.nesting import require_shallow_json
 from higai_layers.notices import Notice, Notices
 
 NOTICE_SCHEMA = pa.schema(
@@ -29,7 +31,7 @@ NOTICE_SCHEMA = pa.schema(
 def notice_table(notices: Iterable[Notice]) -> pa.Table:
     """Warnings first; within each level by subject, so that the order does not depend on batches."""
     ordered = sorted(notices, key=lambda each: (not each.warning, each.subject, each.kind, str(each.message)))
-    return pa.Table.from_pylist([_row(notice) for notice in ordered], NOTICE_SCHEMA)
+    return pa.Table.from_pylist([encodable(_row(notice)) for notice in ordered], NOTICE_SCHEMA)
 
 
 def _row(notice: Notice) -> dict[str, object]:
@@ -50,6 +52,7 @@ def stored_message(row: Any) -> Message:
     """The message of a row of that layer. The first release stored the English alone."""
     if not isinstance(row.message_id, str):
         return recognise(row.message)
+    require_shallow_json(row.parameters.encode(), "notices")
     return Message.restored(row.message_id, row.message, json.loads(row.parameters))
 
 

@@ -19,9 +19,11 @@ import pyarrow as pa
 
 from higai._version import __version__
 from higai.results.manifest import FileManifest, Manifest
+from higai_layers.characters import encodable
 from higai_layers.errors import InputError
 from higai_layers.machine import reading_file
 from higai_layers.messages import Message, at
+from higai_layers.nesting import require_shallow_json
 from higai_layers.read.input_files import files_holding
 from higai_layers.write.geopackage import connect
 
@@ -131,7 +133,7 @@ def _files_in(paths: Iterable[Path]) -> Iterator[Path]:
 def provenance_table(stamp: RunStamp, rows: Iterable[ProvenanceRow], manifest: FileManifest) -> pa.Table:
     manifest_json = json.dumps(manifest.model_dump(), ensure_ascii=False)
     all_rows = [*stamp.rows(), *rows, ProvenanceRow(_STAMP, _MANIFEST, manifest_json)]
-    return pa.Table.from_pylist([row._asdict() for row in all_rows])
+    return pa.Table.from_pylist([encodable(row._asdict()) for row in all_rows])
 
 
 def recognise(path: Path) -> ResultFile | None:
@@ -140,8 +142,12 @@ def recognise(path: Path) -> ResultFile | None:
         with connect(path) as connection:
             values = dict(connection.execute("SELECT name, value FROM provenance WHERE kind = ?", [_STAMP]))
         stamp = RunStamp(int(values["format_version"]), values["program"], values["created"], values["run_id"])
+        require_shallow_json(values[_MANIFEST].encode(), str(path))
         identity = FileManifest.model_validate(json.loads(values[_MANIFEST]))
-    except (sqlite3.Error, KeyError, ValueError, TypeError):
+    except InputError:
+        # It is a ValueError too.
+        raise
+    except (sqlite3.Error, KeyError, ValueError, TypeError, AttributeError):
         return None
     return ResultFile(path, stamp, identity, values[_MANIFEST])
 

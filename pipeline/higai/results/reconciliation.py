@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import pyarrow as pa
 
 from higai_layers.accounts import Account
+from higai_layers.characters import encodable
 from higai_layers.messages import Message
 from higai_layers.notices import Notices
 
@@ -34,7 +35,7 @@ def reconciliation_table(accounts: Iterable[Account], settings_file: str = "") -
                 "examples": ", ".join(share.examples) or None,
                 "use": account.use.removeprefix(f"{settings_file}, ") or None,
             }
-            rows.append(row)
+            rows.append(encodable(row))
     return pa.Table.from_pylist(rows, _SCHEMA)
 
 

@@ -15,6 +15,7 @@ from higai_layers.grid import Grid
 from higai_layers.messages import Message, at, listing
 from higai_layers.read.cells.band_tags import band_name, band_unit, note_idle_scaling
 from higai_layers.read.cells.geotiff import TiledBand, as_typed, open_geotiff
+from higai_layers.read.cells.mask_file import require_plain_mask
 from higai_layers.read.cells.raster_grid import Placement, place_raster
 from higai_layers.read.source import ReadContext, Source
 from higai_layers.read.text import require_file
@@ -202,6 +203,7 @@ def _from_file(
     path: Path, source: Source, band: int | str | None, reading: ReadContext, likely_band: str
 ) -> RasterValues:
     require_file(path)
+    require_plain_mask(path)
     reading.files.append(path)
     with open_geotiff(path) as dataset:
         _require_usable(dataset, source.label)

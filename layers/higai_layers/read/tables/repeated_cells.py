@@ -18,6 +18,7 @@ from higai_layers.read.tables.column_bytes import holds_only_figures
 from higai_layers.read.tables.column_roles import is_amount as heads_amounts
 from higai_layers.read.tables.column_roles import is_property
 from higai_layers.read.tables.sheet_cells import Flaw, Merge
+from higai_layers.read.tables.workbook_size import refuse_much_text
 
 _DITTO_WORDS = (
     "同上",
@@ -181,5 +182,10 @@ def _copied_down(table: Table, name: str, source: Ints, stays_blank: Bools | Non
     """Each cell becomes that at its position in `source`, flaws and all."""
     for flaw in table.flaws.get(name, ()):
         table = table.with_flaw(name, Flaw(table.rows[np.isin(table.rows[source], flaw.rows)], flaw.problem))
-    column = whole(table.data[name]).take(pa.array(source, mask=stays_blank))
+    texts = whole(table.data[name])
+    origins = pa.array(source, mask=stays_blank)
+    lengths = pc.utf8_length(texts)
+    added_characters = pc.sum(lengths.take(origins), min_count=0).as_py() - pc.sum(lengths, min_count=0).as_py()
+    refuse_much_text(added_characters, table.label)
+    column = texts.take(origins)
     return table.with_column(name, column.fill_null(""))

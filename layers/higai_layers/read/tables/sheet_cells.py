@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from higai_layers import limits
 from higai_layers.arrays import Ints
 from higai_layers.messages import Message
 from higai_layers.read.tables.cell_looks import Looks
@@ -64,7 +65,7 @@ class Sheet:
         return [list(row) for row in zip(*columns, strict=True)]
 
 
-def placed_merges(merges: Sequence[Merge], cells: pa.Table) -> list[Merge]:
+def placed_merges(merges: Sequence[Merge], cells: pa.Table, label: str) -> list[Merge]:
     """The ranges by position in `cells`, which lacks the sheet's empty columns and last rows."""
     numbers = np.array(cells.column_names, dtype=int)
     placed = []
@@ -74,4 +75,9 @@ def placed_merges(merges: Sequence[Merge], cells: pa.Table) -> list[Merge]:
         is_filled = left <= right and numbers[left] == merge.left and merge.top < len(cells)
         if is_filled:
             placed.append(Merge(merge.top, left, min(merge.bottom, len(cells) - 1), right))
+    # Ranges that do not overlap cover no more than the sheet.
+    covered = sum((merge.bottom - merge.top + 1) * (merge.right - merge.left + 1) for merge in placed)
+    most_covered = max(limits.SHEET_CELLS, len(cells) * len(numbers))
+    unit = Message("workbook.merged_cells", "merged cells")
+    limits.refuse_over(covered, most_covered, label, unit, Message("workbook.unmerge", "Unmerge them."))
     return placed

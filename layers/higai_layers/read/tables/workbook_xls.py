@@ -10,13 +10,18 @@ from typing import Any
 
 import numpy as np
 
+from higai_layers import limits
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at
 from higai_layers.read.tables.cell_looks import Looks
 from higai_layers.read.tables.delimited import from_rows
 from higai_layers.read.tables.header import SAMPLE_ROWS, Rows
 from higai_layers.read.tables.sheet_cells import ERROR_CELL, Flaw, Merge, Sheet, placed_merges
+from higai_layers.read.tables.workbook_size import CELLS, SAVE_AS_CSV, TextCount
 from higai_layers.read.tables.workbook_values import value_text
+
+# Even an empty row takes the memory of this many cells.
+_LEAST_CELLS_PER_ROW = 16
 
 
 @contextmanager
@@ -27,8 +32,16 @@ def open_xls(path: Path) -> Iterator["XlsBook"]:
     try:
         # Ragged rows take no memory for the empty cells at their ends.
         book = xlrd.open_workbook(
-            file_contents=path.read_bytes(), formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+            file_contents=path.read_bytes(),
+            formatting_info=True,
+            ragged_rows=True,
+            on_demand=True,
+            logfile=io.StringIO(),
         )
+        _load_sheets(book, path.name)
+    except InputError:
+        # It is a ValueError too.
+        raise
     # xlrd checks little, so a damaged file fails wherever it happens to.
     except (xlrd.XLRDError, CompDocError, struct.error, LookupError, ValueError, AssertionError, TypeError) as error:
         fault = Message(
@@ -37,11 +50,21 @@ def open_xls(path: Path) -> Iterator["XlsBook"]:
             error=str(error),
         )
         raise InputError(at(path.name, fault)) from None
-    yield XlsBook(book)
+    yield XlsBook(book, TextCount(path.name))
+
+
+def _load_sheets(book: Any, file_name: str) -> None:
+    """One at a time: the format limits the size of a sheet, but not how many there are."""
+    cell_count = 0
+    for number in range(book.nsheets):
+        sheet = book.sheet_by_index(number)
+        cell_count += sum(max(sheet.row_len(index), _LEAST_CELLS_PER_ROW) for index in range(sheet.nrows))
+        limits.refuse_over(cell_count, limits.XLS_CELLS, file_name, CELLS, SAVE_AS_CSV)
 
 
 class XlsBook:
-    def __init__(self, book: Any) -> None:
+    def __init__(self, book: Any, text_count: TextCount) -> None:
+        self._text_count = text_count
         self._book = book
         self._sheets = {sheet.name: sheet for sheet in book.sheets()}
 
@@ -66,7 +89,7 @@ class XlsBook:
         return Sheet(
             label,
             cells,
-            merges=placed_merges(merges, cells),
+            merges=placed_merges(merges, cells, label),
             hidden_rows=hidden_rows,
             flaws=_flaws(sheet),
             looks=self._looks(sheet),
@@ -87,7 +110,14 @@ class XlsBook:
 
     def _rows(self, name: str, count: int) -> list[list[str]]:
         sheet = self._sheets[name]
-        return [[self._text(cell) for cell in sheet.row(index)] for index in range(count)]
+        return [self._row(sheet, index) for index in range(count)]
+
+    def _row(self, sheet: Any, index: int) -> list[str]:
+        # One far cell makes a long row of blanks, which are not worth a look each.
+        texts = [""] * sheet.row_len(index)
+        for column in np.flatnonzero(sheet.row_types(index)).tolist():
+            texts[column] = self._text_count.counted(self._text(sheet.cell(index, column)))
+        return texts
 
     def _text(self, cell: Any) -> str:
         import xlrd

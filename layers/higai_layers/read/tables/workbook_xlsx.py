@@ -20,6 +20,7 @@ from higai_layers.read.archive import open_zip
 from higai_layers.read.tables.cell_looks import Looks
 from higai_layers.read.tables.header import SAMPLE_ROWS, Rows
 from higai_layers.read.tables.sheet_cells import ERROR_CELL, Flaw, Merge, Sheet, placed_merges
+from higai_layers.read.tables.workbook_size import TextCount, require_modest_parts, require_modest_span
 from higai_layers.read.tables.workbook_values import value_text
 
 _NAMESPACE = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
@@ -27,8 +28,6 @@ _BOOK_PART = "xl/workbook.xml"
 _NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 _UP_TO_LAST_VALUE = re.compile(rb".*</(\w+:)?(v|is|f)>", re.DOTALL)
 _ROW_TAG = re.compile(rb'<(?:\w+:)?row\b(?:[^>]*?\br="(\d+))?')
-# Arrow takes four bytes even for a blank.
-_MOST_CELLS = limits.TABLE_BYTES // 4
 _NO_STORED_VALUE = Message(
     "workbook.no_stored_value",
     "{cell} is a formula with no stored result. Open the workbook in Excel and save it, so that it is calculated.",
@@ -43,13 +42,14 @@ def open_xlsx(path: Path) -> Iterator["XlsxBook"]:
 
     with open_zip(path, limits.TABLE_BYTES) as archive, path.open("rb") as file, warnings.catch_warnings():
         warnings.simplefilter("ignore")
+        require_modest_parts(archive, path.name)
         try:
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            yield XlsxBook(book, _awaits_calculation(archive))
+            book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+            yield XlsxBook(book, _awaits_calculation(archive), TextCount(path.name))
         except InputError:
             # It is a ValueError too.
             raise
-        except (LookupError, TypeError, ValueError, OSError, ParseError) as error:
+        except (LookupError, TypeError, ValueError, OSError, OverflowError, ParseError) as error:
             fault = Message(
                 "workbook.unreadable", "not a readable workbook ({error}). Save it again as .xlsx.", error=error
             )
@@ -63,7 +63,8 @@ def _awaits_calculation(archive: zipfile.ZipFile) -> bool:
 class XlsxBook:
     """Uses openpyxl's parser itself: its streamed sheets pad every row, and hide merges, hidden rows and formulas."""
 
-    def __init__(self, book: Any, awaits_calculation: bool) -> None:
+    def __init__(self, book: Any, awaits_calculation: bool, text_count: TextCount) -> None:
+        self._text_count = text_count
         self._book = book
         self._sheets = {sheet.title: sheet for sheet in book.worksheets}
         self._awaits_calculation = awaits_calculation
@@ -109,7 +110,7 @@ class XlsxBook:
         errors = [cell for cell in special if cell["data_type"] == "e"]
         flaws = _flaws((_NO_STORED_VALUE, uncalculated), (ERROR_CELL, errors))
         table = _as_table(texts, label)
-        merges = placed_merges(_merges(parser), table)
+        merges = placed_merges(_merges(parser), table, label)
         return Sheet(
             label, table, merges=merges, hidden_rows=_hidden_rows(parser), flaws=flaws, looks=self._looks(styled)
         )
@@ -154,7 +155,7 @@ class XlsxBook:
 
             styled = ReadOnlyCell(self._sheets[name], 1, 1, None, style_id=style or 0)
             self._formats[style] = styled.number_format or ""
-        return value_text(cell["value"], self._formats[style])
+        return self._text_count.counted(value_text(cell["value"], self._formats[style]))
 
     def _uncalculated(self, cells: list[_Cell]) -> list[_Cell]:
         formulas = [cell for cell in cells if "formula" in cell]
@@ -177,9 +178,8 @@ def _flaws(*faults: tuple[Message, list[_Cell]]) -> dict[str, list[Flaw]]:
 def _as_table(texts: dict[int, dict[int, str]], label: str) -> pa.Table:
     """`texts` are by column and then by row."""
     row_count = max((max(column) + 1 for column in texts.values()), default=0)
-    unit = Message("workbook.cells", "cells")
-    remedy = Message("workbook.too_large", "Delete stray cells far below the table, or split the sheet.")
-    limits.refuse_over(row_count * len(texts), _MOST_CELLS, label, unit, remedy)
+    filled_count = sum(len(column) for column in texts.values())
+    require_modest_span(row_count, len(texts), filled_count, label)
     columns = {}
     for number, column in sorted(texts.items()):
         index = np.zeros(row_count, dtype=np.int64)

@@ -10,6 +10,7 @@ from higai_layers.errors import InputError
 from higai_layers.messages import Message, at
 from higai_layers.read.layer import Batch, Layer
 from higai_layers.read.table import table_from_frame
+from higai_layers.wkb_nesting import require_shallow_wkb
 
 
 def from_geodataframe(frame: Any, label: str) -> Layer:
@@ -17,6 +18,7 @@ def from_geodataframe(frame: Any, label: str) -> Layer:
     geometry = pa.array(shapely.to_wkb(geometries, flavor="iso"), pa.large_binary())
     attributes = frame.drop(columns=frame.geometry.name)
     batch = Batch(table_from_frame(attributes, label), geometry)
+    require_shallow_wkb(geometry, batch.table.place)
     return Layer.in_memory(batch, frame.crs)
 
 

@@ -1,5 +1,6 @@
 """Vector files that GDAL reads: what each is checked for before GDAL sees it, and which of its layers is meant."""
 
+import re
 from pathlib import Path
 
 import pyogrio
@@ -21,7 +22,9 @@ from higai_layers.read.vectors.stated_keys import require_layer_among, require_u
 
 GDAL_SUFFIXES = (".gpkg", ".shp", ".fgb", ".gdb", *GEOJSON_SUFFIXES, *mapinfo.MAPINFO_SUFFIXES)
 _LISTED_SUFFIXES = (".gpkg", ".fgb", ".gdb")
-_SIGNATURES = {".gpkg": b"SQLite format 3", ".fgb": b"fgb", ".shp": b"\x00\x00\x27\x0a"}
+# Each holds a NUL, at which GDAL's search for the text of another format ends. FlatGeobuf's is in its header's size.
+_SIGNATURES = {".gpkg": rb"SQLite format 3\x00", ".fgb": rb"(?s)fgb.fgb....\x00", ".shp": rb"\x00\x00\x27\x0a"}
+_HEAD_BYTES = 16
 
 
 def spatial_layers(path: Path) -> list[str]:
@@ -47,8 +50,8 @@ def require_own_content(path: Path, label: str) -> None:
     signature = _SIGNATURES.get(suffix)
     if signature is not None:
         with gdal_errors(label), path.open("rb") as file:
-            head = file.read(len(signature))
-        if head != signature:
+            head = file.read(_HEAD_BYTES)
+        if not re.match(signature, head):
             raise wrong_content(label, path.suffix)
     if suffix == ".gpkg":
         geopackage.require_geopackage(path, label)

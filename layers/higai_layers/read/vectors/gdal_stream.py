@@ -29,6 +29,7 @@ from higai_layers.read.vectors.domains import Domain, described, stored_codes
 from higai_layers.read.vectors.footprints import with_footprints
 from higai_layers.read.vectors.gdal_calls import gdal_errors, quiet
 from higai_layers.read.vectors.times import time_type
+from higai_layers.wkb_nesting import require_shallow_wkb
 
 # A chord every half degree is within 4 parts in a million of its arc.
 _ARC_STEP_DEG = "0.5"
@@ -148,10 +149,11 @@ class Dataset:
         stored = dict(zip(positions, record.columns[1:geometry_position], strict=True))
         columns = [self._values(stored[self.fields[name].position], name, ids) for name in wanted]
         geometry = whole(without_extension(record.column(geometry_position)))
+        table = Table(self.label, pa.table(columns, names=wanted), rows=ids, row_word=FEATURE, account=self.account)
+        require_shallow_wkb(geometry, table.place)
         geometry, surfaces = with_footprints(self._without_arcs(geometry, ids))
         message = Message("gdal.footprints", "Surfaces in three dimensions were replaced by their footprints.")
         self._note("repaired", message, ids[surfaces])
-        table = Table(self.label, pa.table(columns, names=wanted), rows=ids, row_word=FEATURE, account=self.account)
         return Batch(table, geometry)
 
     def _values(self, stored: pa.Array, name: str, ids: Ints) -> pa.Array:

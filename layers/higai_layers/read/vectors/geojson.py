@@ -6,6 +6,7 @@ from pathlib import Path
 
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at
+from higai_layers.nesting import require_shallow_json
 from higai_layers.read.source import ReadContext, Source
 from higai_layers.read.text import decode, read_bytes
 from higai_layers.read.vectors.stated_keys import stated_encoding
@@ -37,6 +38,7 @@ def as_utf8_geojson(path: Path, source: Source, reading: ReadContext) -> Path:
     if re.search(_LONG_INTEGER, text):
         text = _STRING_OR_LONG_INTEGER.sub(_quoted_if_too_long, text)
     recoded = text.encode()
+    require_shallow_json(recoded, source.label)
     if recoded == data:
         return path
     copy = reading.scratch_folder() / path.name

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from higai_layers.errors import InputError
+from higai_layers.messages import Message, at
 from higai_layers.read.vectors.gdal_calls import unreadable
 from higai_layers.write.geopackage import quoted, sqlite_uri
 
@@ -13,6 +15,7 @@ _CODED_VALUES = """
     FROM gpkg_data_columns AS field JOIN gpkg_data_column_constraints AS domain USING (constraint_name)
     WHERE lower(field.table_name) = lower(?) AND domain.constraint_type = 'enum' AND domain.value IS NOT NULL
 """
+_TRANSFORMING_VIEW = "SELECT 1 FROM sqlite_master WHERE lower(type) = 'view' AND sql LIKE '%transform%'"
 
 
 @contextmanager
@@ -31,6 +34,18 @@ def require_geopackage(path: Path, label: str) -> None:
     """Any other SQLite file would go to a driver whose tables may stand for other files."""
     with _opened(path, label) as connection:
         connection.execute("SELECT count(*) FROM gpkg_contents")
+        # GDAL's own PROJ may have gone online before higai was imported, and a view can call on it.
+        if connection.execute(_TRANSFORMING_VIEW).fetchone() and _names_remote_crs(connection):
+            fault = Message(
+                "geopackage.remote_crs",
+                "a view transforms coordinates, and a CRS names a URL, which is never opened. "
+                "Export the layer to a new file.",
+            )
+            raise InputError(at(label, fault))
+
+
+def _names_remote_crs(connection: sqlite3.Connection) -> bool:
+    return any("://" in str(row) for row in connection.execute("SELECT * FROM gpkg_spatial_ref_sys"))
 
 
 def count_rows(path: Path, layer: str, label: str) -> int | None:

@@ -14,12 +14,14 @@ from higai_layers.crs import parse_crs
 from higai_layers.errors import InputError
 from higai_layers.machine import raise_if_of_machine
 from higai_layers.messages import Message, at
+from higai_layers.nesting import require_shallow_json
 from higai_layers.read.layer import Batch, Layer
 from higai_layers.read.numbers import whole, without_extension
 from higai_layers.read.table import FEATURE, Table
 from higai_layers.read.vectors.footprints import with_footprints
 from higai_layers.read.vectors.frames import from_geodataframe
 from higai_layers.read.vectors.gdal_calls import gdal_errors
+from higai_layers.wkb_nesting import require_shallow_wkb
 
 PARQUET_SUFFIXES = (".parquet", ".geoparquet")
 
@@ -46,7 +48,9 @@ class _Dataset:
                 end = start + len(record)
                 data = pa.table([_attribute(record[name]) for name in wanted], names=wanted)
                 table = Table(self.label, data, rows=np.arange(start, end), row_word=FEATURE, account=self.account)
-                geometry, _ = with_footprints(without_extension(record[self.geometry_name]))
+                stored = without_extension(record[self.geometry_name])
+                require_shallow_wkb(stored, table.place)
+                geometry, _ = with_footprints(stored)
                 yield Batch(table, geometry)
                 start = end
 
@@ -66,7 +70,7 @@ def open_geoparquet(path: Path, label: str) -> Layer:
 
         try:
             frame = geopandas.read_parquet(path)
-        except (pa.ArrowException, OSError, KeyError, ValueError, TypeError) as error:
+        except (pa.ArrowException, OSError, KeyError, ValueError, TypeError, RecursionError) as error:
             raise_if_of_machine(error)
             raise _not_geoparquet(label, error) from None
         return from_geodataframe(frame, label)
@@ -86,10 +90,14 @@ def _open_dataset(path: Path, label: str) -> _Dataset:
             schema = file.schema_arrow
             count = file.metadata.num_rows
         file_metadata = schema.metadata or {}
+        require_shallow_json(file_metadata[b"geo"], label)
         geo_metadata = json.loads(file_metadata[b"geo"])
         geometry_name = geo_metadata["primary_column"]
         geometry_metadata = geo_metadata["columns"][geometry_name]
         geometry_type = schema.field(geometry_name).type
+    except InputError:
+        # It is a ValueError too.
+        raise
     except (pa.ArrowException, OSError, KeyError, ValueError, TypeError) as error:
         raise_if_of_machine(error)
         raise _not_geoparquet(label, error) from None

@@ -18,6 +18,7 @@ from higai_layers.accounts import Account
 from higai_layers.arrays import Floats
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, Text, at
+from higai_layers.nesting import too_deep
 from higai_layers.read.names import unique_names
 from higai_layers.read.source import Source
 from higai_layers.read.table import FEATURE, Table, with_number_types
@@ -60,7 +61,11 @@ def _outermost(
     ancestors: list[Element] = []
     wanted = None
     inner_count = 0
+    depth = 0
     for event, element in events:
+        depth += 1 if event == "start" else -1
+        if depth > limits.NESTING_LEVELS:
+            raise InputError(at(label, too_deep()))
         if wanted is not None and element is not wanted:
             inner_count += event == "start"
             limits.refuse_over(inner_count, limits.XML_TAGS, label, TAGS, TOO_LARGE)
@@ -69,7 +74,6 @@ def _outermost(
             inner_count = 0
         elif event == "start":
             ancestors.append(element)
-            limits.refuse_over(len(ancestors), limits.XML_TAGS, label, TAGS, TOO_LARGE)
         else:
             if wanted is None:
                 ancestors.pop()

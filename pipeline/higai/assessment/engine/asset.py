@@ -19,7 +19,7 @@ from higai_layers.arrays import Bools, Floats, Ints
 from higai_layers.crs import Projection
 from higai_layers.grid import Grid
 from higai_layers.messages import Message
-from higai_layers.overlay import Pieces, ZoneIndex, overlay
+from higai_layers.overlay import Pieces, ZoneIndex, overlay_within
 from higai_layers.overlay.spread import Spread
 from higai_layers.read.layer import Batch
 from higai_layers.read.numbers import whole
@@ -94,15 +94,20 @@ class Asset:
         return sorted(columns)
 
     def cut(
-        self, batch: Batch, grid_sets: Sequence[Sequence[Grid]], zones: Sequence[ZoneIndex], notes: FeatureNotes
+        self,
+        batch: Batch,
+        grid_sets: Sequence[Sequence[Grid]],
+        zones: Sequence[ZoneIndex],
+        notes: FeatureNotes,
+        most_pieces: int,
     ) -> Cut:
         if self.spread:
-            return Cut(_spread_out(self.spread, batch, grid_sets, zones, notes), drawn=None)
+            return Cut(_spread_out(self.spread, batch, grid_sets, zones, notes, most_pieces), drawn=None)
         if self.positions:
             drawn = read_geometry(self.positions.of(batch.table.rows), Projection(), self.geometries, notes)
         else:
             drawn = read_geometry(batch.geometry, self.projection, self.geometries, notes)
-        pieces = [overlay(drawn.shapes, grids, zones) for grids in grid_sets]
+        pieces = [overlay_within(drawn.shapes, grids, zones, most_pieces) for grids in grid_sets]
         is_as_drawn = not self.positions and not self.is_inventory
         return Cut(pieces, drawn if is_as_drawn else None)
 
@@ -160,10 +165,15 @@ class Asset:
 
 
 def _spread_out(
-    spread: Spread, batch: Batch, grid_sets: Sequence[Sequence[Grid]], zones: Sequence[ZoneIndex], notes: FeatureNotes
+    spread: Spread,
+    batch: Batch,
+    grid_sets: Sequence[Sequence[Grid]],
+    zones: Sequence[ZoneIndex],
+    notes: FeatureNotes,
+    most_pieces: int,
 ) -> list[Pieces]:
     codes = whole(batch.table.data[ZONE_CODE])
-    cuts = [spread.cut(codes, grids, zones) for grids in grid_sets]
+    cuts = [spread.cut(codes, grids, zones, most_pieces) for grids in grid_sets]
     _, is_weightless = cuts[0]
     message = Message(
         "asset.no_weight",

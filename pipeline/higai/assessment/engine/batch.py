@@ -1,8 +1,10 @@
 """The batch function: overlay, damage and sums for some features of one asset, under every scenario."""
 
-from collections.abc import Callable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -21,16 +23,18 @@ from higai.assessment.engine.evidence import gather_evidence
 from higai.assessment.engine.fates import row_fates
 from higai.assessment.engine.feature_columns import feature_columns
 from higai.assessment.engine.stage import FeatureNotes, RunNotices
-from higai.assessment.engine.sums import Sums
+from higai.assessment.engine.sums import Sums, SumsByKey, SumsByRow
 from higai.inputs.cross_checks import Evidence
 from higai.inputs.scenario import Scenario
 from higai.inputs.unusable import Unusable
 from higai.results.names import MESH
+from higai_layers import limits
 from higai_layers.accounts import Fate, Share
-from higai_layers.arrays import Floats, Ints, distinct, sum_by
+from higai_layers.arrays import Floats, Ints, distinct, run_starts, sum_by
 from higai_layers.grid import Grid
 from higai_layers.messages import Message
 from higai_layers.overlay import Pieces, ZoneIndex
+from higai_layers.overlay.runs import in_runs
 from higai_layers.read.layer import Batch
 
 
@@ -91,10 +95,59 @@ class _Bins(NamedTuple):
 
 
 def assess_batch(job: Job, asset_name: str, batch: Batch) -> BatchResult:
+    """A batch with too many pieces to hold at once is assessed in runs. The features of one row stay together."""
+
+    def assess_run(features: slice, most_pieces: int) -> BatchResult:
+        is_whole = features.stop - features.start == len(batch)
+        run = batch if is_whole else batch.take(np.arange(features.start, features.stop))
+        return _assess_at_once(job, asset_name, run, most_pieces)
+
+    row_starts = run_starts(batch.table.rows)
+    results = in_runs(assess_run, len(batch), batch.table.place, limits.PIECES_PER_FEATURE, row_starts)
+    first = next(results)
+    if first.feature_count == len(batch):
+        return first
+    return _joined(chain([first], results))
+
+
+def _joined(results: Iterable[BatchResult]) -> BatchResult:
+    total = BatchResult(feature_count=0)
+    sums: defaultdict[tuple[int, str | None], SumsByKey] = defaultdict(SumsByKey)
+    gathered: dict[tuple[int, Gatherer], SumsByRow] = {}
+    added_columns = defaultdict(list)
+    for result in results:
+        _add_tallies(total, result)
+        for key, part in result.sums.items():
+            sums[key].add(part)
+        for (group, gatherer), rows in result.gathered.items():
+            gathered.setdefault((group, gatherer), SumsByRow(gatherer.summed)).add(rows)
+        for scenario, columns in result.added_columns.items():
+            added_columns[scenario].append(columns)
+    total.sums = {key: each.total() for key, each in sums.items()}
+    total.gathered = {key: each.total() for key, each in gathered.items()}
+    for scenario, records in added_columns.items():
+        (total.added_columns[scenario],) = pa.Table.from_batches(records).combine_chunks().to_batches()
+    return total
+
+
+def _add_tallies(total: BatchResult, result: BatchResult) -> None:
+    total.feature_count += result.feature_count
+    total.located_count += result.located_count
+    total.uncounted += result.uncounted
+    total.evidence.extend(result.evidence)
+    total.notices.extend(result.notices)
+    total.unusable.merge(result.unusable)
+    for scenario, shares in result.fates.items():
+        fates = total.fates.setdefault(scenario, {})
+        for fate, share in shares.items():
+            fates[fate] = fates.get(fate, Share()) + share
+
+
+def _assess_at_once(job: Job, asset_name: str, batch: Batch, most_pieces: int) -> BatchResult:
     asset = job.assets[asset_name]
     result = BatchResult(feature_count=len(batch))
     notes = FeatureNotes(result.notices.common, asset.name, batch.table.rows)
-    cut = asset.cut(batch, list(job.groups), list(job.zones.values()), notes)
+    cut = asset.cut(batch, list(job.groups), list(job.zones.values()), notes, most_pieces)
     # Sizes and zones are the same on any grids.
     any_pieces = cut.pieces[0]
     features = asset.features(batch.table, any_pieces, result.unusable, notes)

@@ -11,10 +11,10 @@ from higai_layers.accounts import Fate
 from higai_layers.arrays import Bools, Floats, Ints
 from higai_layers.crs import Extent, Projection
 from higai_layers.errors import InputError
-from higai_layers.grid import NO_CELL, Grid, cell_keys
+from higai_layers.grid import NO_CELL, Grid, cell_keys, distinct_cells
 from higai_layers.messages import Message, at
 from higai_layers.notices import Notices
-from higai_layers.overlay import Shapes, overlay
+from higai_layers.overlay import Shapes, overlay_in_runs
 from higai_layers.read.features import open_layer
 from higai_layers.read.layer import BATCH_SIZE, Layer
 from higai_layers.read.source import ReadContext, Source
@@ -38,19 +38,21 @@ def area_cells(area: str, grid: Grid, reading: ReadContext) -> Ints:
 
 def _layer_cells(layer: Layer, grid: Grid, notices: Notices) -> Ints:
     assert layer.crs is not None
-    keys_by_batch = []
+    keys = np.empty(0, dtype=np.int64)
     is_polygon_layer = True
     for batch in layer.read(BATCH_SIZE, []):
         shapes = Shapes.from_wkb(batch.geometry, Projection.of(layer.crs))
         area_m2 = shapely.area(shapes.polygons).sum() * shapes.projection.metres_per_unit**2
         _refuse_too_many(area_m2 / grid.cell_size_m**2)
-        pieces = overlay(shapes, [grid], [])
-        keys_by_batch.append(pieces.cell_keys[0])
-        _claim_features(batch.table, pieces.size > 0, notices)
+        sizes = []
+        for pieces in overlay_in_runs(shapes, [grid], [], batch.table.place):
+            sizes.append(pieces.size)
+            keys, _ = distinct_cells(np.concatenate([keys, pieces.cell_keys[0]]))
+            _refuse_too_many(len(keys))
+        _claim_features(batch.table, np.concatenate(sizes) > 0, notices)
         if not len(shapes.polygons):
             is_polygon_layer = False
 
-    keys = np.concatenate(keys_by_batch)
     keys = keys[keys != NO_CELL]
     if not len(keys):
         fault = Message("shake.area_without_geometry", "no feature has usable geometry. Give another area.")
