@@ -69,7 +69,9 @@ class Language:
 
     def render(self, message: Text) -> str:
         """In English, where there is no translation."""
-        return verbatim(message).render(_translations(self.code))
+        text = verbatim(message).render(_translations(self.code))
+        # Sentences are joined by a space, which Japanese does not have.
+        return text.replace("。 ", "。") if self.japanese else text
 
     def choose(self, english: str, japanese: str) -> str:
         """For data that comes in both languages, such as a model's title. The Japanese may be empty."""

@@ -14,6 +14,15 @@ from higai_layers.messages import Message, at
 
 # What `higai init` writes where only the user can tell.
 DECIDE = "DECIDE"
+# What users guess a key to be called.
+_OTHER_NAMES = {
+    "sheet": "layer",
+    "sheet_name": "layer",
+    "シート": "layer",
+    "file": "path",
+    "epsg": "crs",
+    "filter": "where",
+}
 
 
 class Schema(BaseModel):
@@ -63,7 +72,7 @@ def validate(schema: type[AnySchema], content: Mapping[str, Any], label: str) ->
 def _undecided(content: Mapping[str, Any], prefix: str) -> Iterator[str]:
     for key, value in content.items():
         if key == DECIDE or (isinstance(value, str) and value == DECIDE):
-            yield f"{prefix}{key}"
+            yield prefix + (key or '""')
         elif isinstance(value, dict):
             yield from _undecided(value, f"{prefix}{key}.")
 
@@ -124,7 +133,9 @@ def _explain(error: Any, known: list[str]) -> Message:
     if error["type"] == "extra_forbidden":
         # `data` exists only in code.
         in_files = [key for key in known if key != "data"]
-        remedy = suggest(str(error["loc"][-1]), in_files)
+        key = str(error["loc"][-1])
+        likely_key = _OTHER_NAMES.get(key.lower(), key)
+        remedy = suggest(likely_key if likely_key in in_files else key, in_files)
         return Message("schema.unknown_key", "unknown key. {remedy}", remedy=remedy)
     if error["type"] == "missing":
         return Message("schema.missing_key", "this key is required. Add it.")

@@ -17,7 +17,7 @@ import higai
 from higai.cli import app
 from higai.language import JAPANESE
 from higai.recognition import recognise
-from support import REAL_DATA, ROOT, command, needs_real_data, small_study
+from support import REAL_DATA, ROOT, command, needs_real_data, refusal, small_study
 
 # Three plain words in a row. Keys, file names and commands have other characters beside them.
 ENGLISH = re.compile(r"(?<![\w./`\"'-])[A-Za-z]{2,}(?:,? [a-z]{2,}){2,}(?![\w.]\w)")
@@ -67,6 +67,7 @@ def test_every_command_has_japanese_help(path):
         ("run a --out", "値が必要"),
         ("run a --totals-only=1", "値は付けられません"),
         ("run a b", "引数が多すぎます"),
+        ("run a －－out r", "－ → -"),
         ("chek", "「check」の誤り"),
     ],
 )
@@ -90,6 +91,26 @@ def test_faults_in_keys(tmp_path, text):
     done = command("check", "a.toml", cwd=tmp_path, env=IN_JAPANESE)
     assert done.stderr.startswith("エラー")
     assert english_in(done.stderr) == []
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("title = ０", "０ → 0"),
+        ("title = “焼津”", '“ → "'),
+        ('title = "焼津', "quote is not closed"),
+        ('[assets.a]\nsheet = "x"', "Did you mean 'layer'?"),
+        ("PK\x03\x04\x00\x00", "workbook or an archive"),
+    ],
+)
+def test_slips_of_a_japanese_keyboard_and_desk_are_named(tmp_path, text, said):
+    (tmp_path / "a.toml").write_text(text, encoding="utf-8")
+    assert said in refusal(higai.run, tmp_path / "a.toml")
+
+
+def test_a_name_that_notepad_extended(tmp_path):
+    (tmp_path / "a.toml.txt").touch()
+    assert "there is a.toml.txt" in refusal(higai.run, tmp_path / "a.toml")
 
 
 def test_the_flag_goes_before_the_variable_and_a_pipe_stays_english():

@@ -9,7 +9,6 @@ import rasterio
 import shapely
 
 import higai
-from higai.cli import app
 from higai.present.document import Picture
 from higai.present.drawing import as_picture, map_picture, new_figure
 from support import assessment, layer, north_up, refusal, si_values, small_study
@@ -41,7 +40,7 @@ def japanese(demo, tmp_path_factory):
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("higai.present.sections.maps.map_picture", map_or_blank)
-        assert app(["report", str(folder), "--lang", "ja"], standalone_mode=False) is None
+        higai.load(folder).write_report(folder, lang="ja")
     return folder
 
 
@@ -73,9 +72,9 @@ def test_the_page_says_what_matters(demo, japanese):
         assert text in page_text(japanese)
 
 
-def test_only_a_japanese_page_gives_the_gist_of_each_notice(demo, japanese):
-    assert "<td>架空のデータである</td>" in page_text(japanese)
-    assert "<th>Gist</th>" not in page_text(demo / "results")
+def test_a_japanese_page_gives_its_notices_in_japanese(japanese):
+    assert "<td>入力は架空のデータです。結果は実在の地域のものではありません。</td>" in page_text(japanese)
+    assert "The inputs are synthetic" not in page_text(japanese)
 
 
 @pytest.fixture(scope="module")

@@ -21,6 +21,7 @@ _BYTE_ORDER_MARKS = (
 _CP932_ALIASES = ("932", "windows31j", "xsjis", "ms932")
 _ESCAPING_CODECS = ("punycode", "unicode-escape", "raw-unicode-escape")
 _HEAD_BYTES = 4096
+_PACKED_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MOST_STRAY_NULS = 3
 _HALF_WIDTH_PUNCTUATION = {"､", "･", "｡"}
 # In EUC-JP, the second level of kanji starts here.
@@ -41,6 +42,14 @@ def require_file(path: Path) -> None:
     with reading_file(path):
         if path.exists():
             return
+    as_notepad_saves_it = path.with_name(f"{path.name}.txt") if path.name else path
+    if as_notepad_saves_it.is_file():
+        fault = Message(
+            "file.saved_as_txt",
+            "no such file, but there is {name}. Remove the .txt from its name; Explorer may hide it.",
+            name=as_notepad_saves_it.name,
+        )
+        raise InputError(at(str(path), fault))
     alike = _neighbours_of_same_kind(path)
     remedy = suggest(path.name, alike) if alike else Message("file.check_path", "Check the path.")
     fault = Message("file.missing", "no such file.")
@@ -133,6 +142,9 @@ def detect_encoding(data: bytes, place: Text) -> str:
 
 def _unmarked_utf16(head: bytes, place: Text) -> str:
     """UTF-16 pads ASCII with NUL, always on the same side. No other text holds a NUL."""
+    if head.startswith(_PACKED_SIGNATURES):
+        fault = Message("text.packed", "this is a workbook or an archive, where a text file is needed. Check the name.")
+        raise InputError(at(place, fault))
     even_nuls = head[::2].count(0)
     odd_nuls = head[1::2].count(0)
     if odd_nuls > max(2 * even_nuls, _MOST_STRAY_NULS):

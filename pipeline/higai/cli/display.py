@@ -89,7 +89,7 @@ def print_stored_warnings(notices: Any, scenario_count: int = 1) -> None:
     warnings = notices[notices["level"] == "warning"].fillna({"count": 0, "examples": ""})
     for _, same in warnings.groupby(["subject", "message", "count", "examples"], sort=False):
         row = same.iloc[0]
-        examples = (row["examples"],) if row["examples"] else ()
+        examples = tuple(row["examples"].split(", ")) if row["examples"] else ()
         notice = Notice(row["subject"], row["kind"], stored_message(row), True, int(row["count"]), examples)
         is_shared = "scenario" not in same or len(same) == scenario_count
         print_notices([notice], [] if is_shared else list(same["scenario"]))

@@ -13,6 +13,7 @@ import typer
 
 from higai import language
 from higai.language import Language
+from higai_layers.errors import InputError
 from higai_layers.messages import Text
 
 _VARIABLE = "HIGAI_LANG"
@@ -27,7 +28,9 @@ _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]"
 _NEAREST_CHARACTER = "higai.nearest"
 
 # Every command takes this, but `choose_language` reads it, since help and usage errors come before any command runs.
-Lang = Annotated[str, typer.Option(_FLAG, metavar="en|ja", help="The language of what it prints and writes.")]
+Lang = Annotated[
+    str, typer.Option(_FLAG, metavar="en|ja", show_default=False, help="The language of what it prints and writes.")
+]
 
 
 def choose_language(arguments: Sequence[str]) -> None:
@@ -36,8 +39,13 @@ def choose_language(arguments: Sequence[str]) -> None:
     from_variable = re.split(r"[_.-]", os.environ.get(_VARIABLE, ""))[0].strip().lower()
     flagged = _flag_value(arguments)
     code = from_variable if flagged is None else flagged
-    if code or flagged is not None:
+    if not code and flagged is None:
+        return
+    try:
         language.ask_for(Language(code))
+    except InputError as error:
+        # Which of the two this user reads is just what is unknown.
+        raise InputError(language.both(error.messages[0])) from None
 
 
 def _flag_value(arguments: Sequence[str]) -> str | None:

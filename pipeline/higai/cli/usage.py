@@ -10,6 +10,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from higai.cli.display import say
 from higai.cli.speech import language_of
+from higai.keyboard import wide_characters
 from higai_layers.errors import suggest
 from higai_layers.messages import Message, Text, joined, phrase, sentences
 
@@ -89,7 +90,7 @@ def _explanation(parameter: Any) -> Text:
     remark = None
     if parameter.required:
         remark = phrase("[required]")
-    elif parameter.default is not None and not isinstance(parameter.default, bool):
+    elif parameter.show_default and parameter.default is not None and not isinstance(parameter.default, bool):
         remark = phrase("[default: {value}]", value=parameter.default)
     return sentences(_translated(parameter.help), remark)
 
@@ -99,7 +100,9 @@ def show_usage_error(error: Any) -> None:
     if not language_of(sys.stderr).japanese or type(error).__name__ == "NoArgsIsHelpError":
         error.show()
         return
-    say(phrase("Error: {problem}", problem=_usage_fault(error)), to_stderr=True)
+    wide = wide_characters(error.message.replace("\\u3000", "\u3000"))
+    fault = sentences(phrase("the command line cannot be read."), wide) if wide else _usage_fault(error)
+    say(phrase("Error: {problem}", problem=fault), to_stderr=True)
     program = error.ctx.command_path if error.ctx else "higai"
     say(phrase("For help: {program} --help", program=program), to_stderr=True)
 

@@ -11,10 +11,11 @@ from higai.draft.landslides import steep_slope_lines
 from higai.draft.lines import Block, claim_name, comment, header, line
 from higai.draft.placement import LINES, POINTS, POLYGONS, Placement, find_placement
 from higai.inputs import census
+from higai.language import of_files
 from higai.results.names import MESH, TABLES
 from higai.schema import DECIDE
 from higai_layers.errors import InputError
-from higai_layers.messages import Message, at, listing
+from higai_layers.messages import Message, at, listing, phrase
 from higai_layers.read.numbers import matches
 from higai_layers.read.source import ReadContext
 from higai_layers.read.table import Table
@@ -65,7 +66,7 @@ class LayerDrafts:
         code_column = table.optional(*ZONE_CODES)
         name_column = table.optional(*ZONE_NAMES)
         if code_column == N03_CODE:
-            wished_name = "municipalities"
+            wished_name = of_files().render(phrase("municipalities"))
         name = claim_name(wished_name, self._taken_names)
         block = [header("zones", name), *placement.lines, _zone_code_line(code_column, table)]
         if name_column:
@@ -78,7 +79,8 @@ class LayerDrafts:
     def _add_asset(self, layer_name: str, guess: Guess, table: Table, placement: Placement) -> None:
         guess = with_doubt_of_use(guess, layer_name)
         model = guess.kind.model
-        name = claim_name(layer_name if guess.doubt else guess.kind.name, self._taken_names)
+        usual_name = of_files().choose(guess.kind.name, model.spec.title_ja)
+        name = claim_name(layer_name if guess.doubt else usual_name, self._taken_names)
         model_line = line("model", DECIDE, guess.doubt) if guess.doubt else line("model", model.name)
         selection = steep_slope_lines(layer_name, table) if guess.kind == SLOPES else []
         attributes = attribute_lines(name, model, table, is_inventory=placement.is_inventory)

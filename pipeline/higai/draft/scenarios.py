@@ -155,7 +155,7 @@ def _given_line(measure: str, holders: list[HazardFile]) -> str:
 
 def _advice(measure: str, given: list[str]) -> Message:
     if measure == "pl":
-        return Message("draft.give_pl", "a file, or 0 if liquefaction is not considered")
+        return Message("draft.give_pl", 'a file, as in "pl.csv", or 0 if liquefaction is not considered')
     for source in given:
         if _converts(source, measure):
             return Message(

@@ -210,6 +210,14 @@ class Binder:
 
     def _require_usable_mapping(self, name: str, spec: FieldSpec) -> None:
         for theirs, ours in self.keys.values.get(name, {}).items():
+            if theirs in type(self.keys).model_fields and np.isnan(read_value(spec, ours)):
+                fault = Message(
+                    "attributes.key_below_values",
+                    "this key stands below the heading [….values.{name}], so it was taken for a value of {name}. "
+                    "Move the line up, next to `path`.",
+                    name=name,
+                )
+                raise InputError(at(f"{self.place}.values.{name}.{theirs}", fault))
             _usable_value(spec, ours, f"{self.place}.values.{name}.{theirs}")
 
 

@@ -6,6 +6,7 @@ from itertools import accumulate, chain
 from pathlib import Path
 from typing import Any
 
+from higai.keyboard import WIDE, wide_characters
 from higai_layers import limits
 from higai_layers.errors import InputError
 from higai_layers.messages import Message, at, sentences
@@ -89,16 +90,25 @@ def _with_plain_space(found: re.Match[str]) -> str:
 
 def _syntax_fault(complaint: str, text: str) -> Message:
     """`complaint` is in tomllib's words, which alone tell one kind of fault from another."""
-    if "twice" in complaint or "overwrite" in complaint:
-        remedy = Message("toml.give_once", "Give each name and key once.")
-    else:
-        remedy = Message(
-            "toml.use_quotes",
-            'Put text, and any key that is not plain ASCII, in straight quotes: [scenarios."南海トラフ"].',
-        )
     line = text.split("\n")[_line_number(complaint, text) - 1].strip()
     fault = Message("toml.malformed", "this is not valid TOML: {line!r}.", line=line[:_CHARACTERS_SHOWN])
-    return sentences(fault, remedy)
+    return sentences(fault, _remedy(complaint, line))
+
+
+def _remedy(complaint: str, line: str) -> Message:
+    if "twice" in complaint or "overwrite" in complaint:
+        return Message("toml.give_once", "Give each name and key once.")
+    bare = _STRING_OR_COMMENT.sub("", line)
+    # Among Japanese words, wide characters are meant, and what is missing is the quotes.
+    is_slip = WIDE.sub("", bare).isascii() or re.search("[“”‘’＂＇＝]", bare)
+    if is_slip and (wide := wide_characters(bare)):
+        return wide
+    if '"' in bare or "'" in bare:
+        return Message("toml.open_quote", "A quote is not closed. Close it.")
+    return Message(
+        "toml.use_quotes",
+        'Put text, and any key that is not plain ASCII, in straight quotes: [scenarios."南海トラフ"].',
+    )
 
 
 def _line_number(complaint: str, text: str) -> int:

@@ -10,7 +10,7 @@ from higai.inputs.attributes import Binding
 from higai.models.fields import allowed_values
 from higai_layers.arrays import Array, Bools, Floats, sum_by
 from higai_layers.errors import InputError
-from higai_layers.messages import Message, Text, at, joined, plural
+from higai_layers.messages import Message, Text, at, bilingual, joined, plural
 from higai_layers.notices import Notices
 from higai_layers.read.numbers import categories, whole
 from higai_layers.read.table import Table
@@ -87,12 +87,14 @@ class Unusable:
 
     def column_gap(self, name: str, binding: Binding, unit: Text) -> "Gap":
         lines = self.lines(name, unit)
+        label = bilingual(name, binding.spec.label_ja)
         error = Message(
             "unusable.column_error",
-            "column {column!r} has values that cannot be used as {name}:\n  {values}\n{name} must be {allowed}. "
+            "column {column!r} has values that cannot be used as {label}:\n  {values}\n{label} must be {allowed}. "
             'Correct them, map them under values.{name}, or set unknown = "skip" to leave them unassessed.',
             column=binding.column,
             name=name,
+            label=label,
             values=joined(lines, "\n  "),
             allowed=allowed_values(binding.spec),
         )
@@ -100,7 +102,7 @@ class Unusable:
             "unusable.column_skipped",
             "Not assessed, as column {column!r} has values that cannot be used as {name}: {values}.",
             column=binding.column,
-            name=name,
+            name=label,
             values=joined(lines, "; "),
         )
         return self.gap(name, error, notice)
