@@ -5,6 +5,7 @@ import io
 import re
 from itertools import islice, zip_longest
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
@@ -30,10 +31,9 @@ def read_delimited(text: str, place: Text, hints: set[str]) -> tuple[pa.Table, s
         text = "\n" + text[stated.end() :]
     else:
         separator = _likeliest_separator(text, hints)
-    if '"' not in text:
-        table = _read_regular(text, separator)
-        if table is not None:
-            return table, separator
+    table = _read_regular(text, separator)
+    if table is not None:
+        return table, separator
     rows = _split_rows(text, separator)
     _refuse_open_quote(text, separator, place)
     return from_rows(rows), separator
@@ -57,19 +57,37 @@ def _split_rows(text: str, separator: str, most: int | None = None) -> list[list
 
 
 def _read_regular(text: str, separator: str) -> pa.Table | None:
-    """The fast way, for rows all of one width. None if they are not."""
-    first_line = re.split("[\r\n]", text[:_SAMPLE_CHARACTERS], maxsplit=1)[0]
-    width = first_line.count(separator) + 1
+    """The fast way, for plainly quoted rows all of one width. None if they are not."""
+    content = text.encode()
+    if not separator.isascii() or (b'"' in content and not _is_plainly_quoted(content, separator)):
+        return None
+    first_rows = _split_rows(text[:_SAMPLE_CHARACTERS], separator, most=1)
+    width = max([1, *map(len, first_rows)])
     names = [str(number) for number in range(width)]
     try:
         return pyarrow.csv.read_csv(
-            pa.py_buffer(text.encode()),
+            pa.py_buffer(content),
             pyarrow.csv.ReadOptions(column_names=names),
             pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
         )
     except pa.ArrowInvalid:
         return None
+
+
+def _is_plainly_quoted(content: bytes, separator: str) -> bool:
+    """Whether quotes only enclose whole cells, none of several lines. All parsers agree on such text."""
+    data = np.frombuffer(b"\n" + content + b"\n", dtype=np.uint8)
+    quotes = np.flatnonzero(data == ord('"'))
+    if len(quotes) % 2:
+        return False
+    # A doubled quote closes the cell and opens it again.
+    neighbours = list(f'{separator}\r\n"'.encode())
+    opens_cells = np.isin(data[quotes[::2] - 1], neighbours).all()
+    closes_cells = np.isin(data[quotes[1::2] + 1], neighbours).all()
+    line_ends = np.flatnonzero((data == ord("\n")) | (data == ord("\r")))
+    is_inside_quotes = np.searchsorted(quotes, line_ends) % 2
+    return bool(opens_cells and closes_cells and not is_inside_quotes.any())
 
 
 def _refuse_open_quote(text: str, separator: str, place: Text) -> None:
