@@ -3,7 +3,7 @@
 import csv
 import io
 
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from higai_layers.read.tables.delimited import _read_regular
@@ -12,6 +12,7 @@ CELLS = st.sampled_from(["a", "", '"b,c"', '""', '"d""e"', '"', 'f"g', ' "h,i"',
 
 
 @settings(max_examples=500)
+@example([["a", "b"], ["c", ' "d"']], "\n")
 @given(st.lists(st.lists(CELLS, min_size=2, max_size=2), min_size=1, max_size=3), st.sampled_from(["\n", "\r\n"]))
 def test_it_agrees_or_declines(rows, line_end):
     text = "".join(",".join(row) + line_end for row in rows)
