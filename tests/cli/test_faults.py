@@ -19,6 +19,9 @@ PRELUDE = """
 import os, resource, signal, sys, time
 from pathlib import Path
 
+# A shell's background job inherits an ignored SIGINT, which higai would respect.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
 def ctrl_c():
     os.killpg(0, signal.SIGINT)
 
