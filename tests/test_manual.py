@@ -38,7 +38,7 @@ def succeed(*arguments, cwd):
 def run_shell(text, folder):
     for program, *arguments in (shlex.split(line, comments=True) for line in text.splitlines()):
         # Lines that install are left to .ci/run.
-        if program == "higai" and arguments == ["init", "my-files"]:
+        if program == "higai" and arguments[:2] == ["init", "my-files"]:
             shutil.copytree(folder / "inputs", folder / "own" / "my-files")
             succeed(*arguments, cwd=folder / "own")
         elif program == "higai":
