@@ -9,6 +9,7 @@ A `Message` or `plural` is entered with its id as the context. A `phrase` or `t(
 import argparse
 import ast
 import io
+import re
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -167,7 +168,9 @@ def _catalogue_bytes(uses: list[Use], entries: dict[str, CatalogueEntry]) -> byt
         entry.flags.intersection_update(flags)
     body = io.BytesIO()
     write_po(body, catalogue, width=0, omit_header=True)
-    return _HEADER + body.getvalue().rstrip() + b"\n"
+    # Only some versions of Babel add this flag.
+    text = re.sub(rb"#, python-brace-format\n|, python-brace-format", b"", body.getvalue())
+    return _HEADER + text.rstrip() + b"\n"
 
 
 _HEADER = rb"""# Japanese for higai. `python tools/catalogue.py` adds and drops entries; edit only the translations.

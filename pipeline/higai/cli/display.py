@@ -123,8 +123,12 @@ def progress_display() -> Iterator[Callable[[Message, int, int | None], None]]:
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
     console = Console(stderr=True)
+    if not console.is_terminal:
+        # Older versions of rich print a blank line even for a disabled bar.
+        yield lambda stage, done, total: None
+        return
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+    with Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task(words(phrase("Starting"), sys.stderr), total=None)
 
         def update(stage: Message, done: int, total: int | None) -> None:
